@@ -1,0 +1,1 @@
+"""The compiled integrator: several runs of one formula side by side, one per vector lane."""

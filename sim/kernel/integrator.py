@@ -1,0 +1,66 @@
+"""Choose a width, lay out the arrays and call the compiled loop."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.equations import Equations
+from sim.kernel.compiling import cached, cpu_features
+from sim.kernel.loop import run_queue
+from sim.kernel.state import Floats, Queue, allocate
+from sim.kernel.variant import Variant
+from sim.layout import Layout
+from sim.runs import Runs, Stop
+
+WIDTHS = (1, 4, 8, 16)
+
+_kernels: dict[tuple[str, int, type], tuple[Variant, Any]] = {}
+_kernels_lock = threading.Lock()
+
+
+def integrate(
+    equations: Equations,
+    layout: Layout,
+    table: Floats,
+    caps: NDArray[np.int64],
+    stop: Stop,
+    *,
+    width: int | None = None,
+    probe: Any = None,
+) -> Runs:
+    """Run each row of `table`. The width changes the speed, never the result."""
+    width = width or width_for(len(table))
+    memories, N, M = equations.memories, len(layout.start), len(layout.offsets) - 1
+    runs = Runs.unsolved(caps, N)
+    queue = Queue(
+        order=np.argsort(-caps, kind="stable"),  # long runs first, so that short ones fill gaps
+        table=table,
+        caps=caps,
+        dt0_column=[parameter.name for parameter in equations.parameters].index("dt0"),
+        memory_starts=np.array([m.start for m in memories], np.float32),
+        memory_ceilings=np.array([m.high * (M if m.per_clause else 1) for m in memories], "f4"),
+        steps=runs.steps,
+        solved=runs.solved,
+        assignments=runs.assignments,
+        diverged=runs.diverged,
+    )
+    state = allocate(width, len(equations.parameters), len(memories), N, M)
+    variant, kernel = _kernel(equations, width, type(probe))
+    kernel(variant, layout, state, queue, stop.flag, probe)
+    return runs
+
+
+def width_for(n_runs: int) -> int:
+    """The narrowest kernel that holds the runs, up to the width of the CPU's registers."""
+    widest = 16 if "+avx512f" in cpu_features() else 8
+    return next(width for width in WIDTHS if width >= min(n_runs, widest))
+
+
+def _kernel(equations: Equations, width: int, probe: type) -> tuple[Variant, Any]:
+    key = (equations.fingerprint, width, probe)
+    with _kernels_lock:
+        if key not in _kernels:
+            _kernels[key] = Variant(equations, width), cached(run_queue, repr(key))
+        return _kernels[key]

@@ -1,0 +1,50 @@
+"""A formula and a start state, arranged as the kernel reads them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.formula import Formula
+from sim.streams import stream
+
+
+class Layout(NamedTuple):
+    """Variable n (from 0) has the literals 2n and, negated, 2n + 1: the loop needs no signs.
+
+    Three-literal clauses come first, in the formula's order; the others follow.
+    """
+
+    literals: NDArray[np.uint32]
+    offsets: NDArray[np.int64]
+    n_triples: int
+    start: NDArray[np.float32]  # v = ±1
+
+
+def lay_out(formula: Formula, seed: int) -> Layout:
+    signed = formula.literals.astype(np.int64)
+    literals = 2 * (np.abs(signed) - 1) + (signed < 0)
+    literals, lengths = _without_redundancy(literals, np.diff(formula.offsets), formula.n_variables)
+    triple = lengths == 3
+    in_triple = np.repeat(triple, lengths)
+    return Layout(
+        np.concatenate([literals[in_triple], literals[~in_triple]]).astype(np.uint32),
+        np.concatenate([[0], lengths[triple], lengths[~triple]]).cumsum(dtype=np.int64),
+        int(triple.sum()),
+        np.where(stream(seed, "start").random(formula.n_variables) < 0.5, 1, -1).astype(np.float32),
+    )
+
+
+def _without_redundancy(
+    literals: NDArray[np.int64], lengths: NDArray[np.int64], n_variables: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Drop repeated literals, which would push twice, and tautologies, which always hold."""
+    clause = np.repeat(np.arange(len(lengths)), lengths)
+    keys = clause * 2 * n_variables + literals
+    order = np.argsort(keys, kind="stable")
+    difference = keys[order[1:]] ^ keys[order[:-1]]
+    kept_clause = np.ones(len(lengths), bool)
+    kept_clause[clause[order[1:][difference == 1]]] = False
+    kept = kept_clause[clause]
+    kept[order[1:][difference == 0]] = False
+    return literals[kept], np.bincount(clause[kept], minlength=len(lengths))[kept_clause]

@@ -1,0 +1,1 @@
+"""The built-in models, written as users write theirs."""

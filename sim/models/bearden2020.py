@@ -1,0 +1,40 @@
+"""The memories of Bearden, Pei and Di Ventra (2020), as the paper's supplement quotes them.
+
+The force, the bounds, the start state and the step are those of `DMM`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from sim.expression import Operand, Value
+from sim.model import Named
+from sim.models.dmm import DMM
+from sim.parameters import Parameter
+from sim.presets import PRESETS
+
+_PUBLISHED = PRESETS["bearden2020"]
+
+
+class Bearden2020(DMM):
+    parameters: ClassVar[Sequence[Parameter]] = (
+        *(replace(p, default=_PUBLISHED[p.name]) for p in DMM.parameters if not p.optional),
+        Parameter(
+            "epsilon",
+            1e-3,
+            1e-5,
+            0.1,
+            above=0,
+            log=True,
+            optional=True,
+            help="ε: lets the short-term memory grow again from 0",
+        ),
+    )
+
+    def rates(self, p: Named, x: Named, C: Value) -> Mapping[str, Operand]:
+        alpha = p.alpha_by_beta * p.beta
+        delta = p.delta_by_gamma * p.gamma
+        return {
+            "xs": p.beta * (x.xs + p.epsilon) * (C - p.gamma),
+            "xl": alpha * (C - delta),
+        }

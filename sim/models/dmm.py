@@ -1,0 +1,54 @@
+"""Sipling, Zhang and Di Ventra, "Phase-Space Engineering and Collective Dynamics in Memcomputing".
+
+Equation numbers are those of the main text. The factor q in G and R is the integrator's.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+from sim.expression import Operand, Value, where
+from sim.model import Memory, Model, Named
+from sim.parameters import Parameter
+
+# The two ratios keep α < β and δ < γ < 1/2 true by construction.
+# fmt: off
+PARAMETERS = (
+    #         name              default       searched
+    Parameter("alpha_by_beta",  0.45,         0.01, 1,     above=0,
+              help="α/β: rate of the long-term memory, relative to the short-term one"),
+    Parameter("beta",           79.0,         1,    1000,  above=0, log=True,
+              help="β: rate of the short-term memory"),
+    Parameter("gamma",          0.36,         0.01, 0.499, above=0, below=0.5,
+              help="γ: clause cost above which the short-term memory grows"),
+    Parameter("delta_by_gamma", 0.080 / 0.36, 0.01, 0.999, above=0, below=1,
+              help="δ/γ: cost above which the long-term memory grows, relative to γ"),
+    Parameter("zeta",           0.063,        1e-4, 10,    above=0, log=True,
+              help="ζ: weight of the long-term memory in the rigidity"),
+    Parameter("dt0",            1.0,          0.05, 4,     above=0, log=True,
+              help="Numerator of the adaptive step; above 1 the equations are not followed"),
+    Parameter("xl_decay",       0.0,          0.1,  1000,  above=0, log=True, optional=True,
+              help="Decay rate of the long-term memory in place of α; the authors' code uses 10"),
+)
+# fmt: on
+
+
+class DMM(Model):
+    parameters: ClassVar[Sequence[Parameter]] = PARAMETERS
+    memories: ClassVar[Sequence[Memory]] = (
+        Memory("xs", start=0.5, low=0, high=1),
+        Memory("xl", start=1, low=1, high=1e4, per_clause=True),
+    )
+
+    def force(self, p: Named, x: Named, C: Value, own: Value, others: Value) -> Operand:
+        gradient = x.xl * x.xs * others  # (11) with G of (14)
+        rigidity = (1 + p.zeta * x.xl) * (1 - x.xs) * C  # (11) with R of (15), where own = C
+        return gradient + where(own == C, rigidity, 0)
+
+    def rates(self, p: Named, x: Named, C: Value) -> Mapping[str, Operand]:
+        alpha = p.alpha_by_beta * p.beta
+        delta = p.delta_by_gamma * p.gamma
+        decay = where(p.xl_decay > 0, p.xl_decay, alpha)
+        return {
+            "xs": p.beta * (C - p.gamma),  # (12)
+            "xl": (C - delta) * where(delta <= C, alpha, decay * (x.xl - 1)),  # (13)
+        }

@@ -1,0 +1,37 @@
+"""Named parameter sets."""
+
+from collections.abc import Sequence
+
+from sim.parameters import Parameter, Params, complete
+from sim.spelling import unknown
+
+PRESETS: dict[str, Params] = {
+    "paper": {
+        "alpha_by_beta": 0.45,
+        "beta": 79.0,
+        "gamma": 0.36,
+        "delta_by_gamma": 0.080 / 0.36,
+        "zeta": 0.063,
+        "dt0": 1.0,
+    },
+    "bearden2020": {
+        "alpha_by_beta": 5 / 20,
+        "beta": 20.0,
+        "gamma": 0.25,
+        "delta_by_gamma": 0.05 / 0.25,
+        "zeta": 1e-3,
+        "dt0": 1.0,
+    },
+}
+
+
+def preset_names(parameters: Sequence[Parameter]) -> list[str]:
+    """The presets whose every value the solver takes, and `default`, its own defaults."""
+    names = {parameter.name for parameter in parameters}
+    return [*(name for name, values in PRESETS.items() if values.keys() <= names), "default"]
+
+
+def preset(parameters: Sequence[Parameter], name: str) -> Params:
+    if name not in preset_names(parameters):
+        raise ValueError(unknown("preset", name, preset_names(parameters)))
+    return complete(parameters, PRESETS.get(name, {}))

@@ -1,0 +1,65 @@
+"""What a solver is, and what it returns."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.formula import Formula
+from sim.parameters import Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """One entry per candidate. Where `solved` is false, `steps` is the cap and not a time."""
+
+    steps: NDArray[np.int64]
+    solved: NDArray[np.bool_]
+    assignments: NDArray[np.bool_]  # [candidate, variable], as the run ended
+    diverged: NDArray[np.bool_]  # the state became NaN or infinite
+
+    @classmethod
+    def unsolved(cls, caps: NDArray[np.int64], n_variables: int) -> "Runs":
+        """Blank results, for a kernel to fill in."""
+        n = len(caps)
+        assignments = np.zeros((n, n_variables), bool)
+        return cls(caps.copy(), np.zeros(n, bool), assignments, np.zeros(n, bool))
+
+
+class Stop:
+    """A flag that ends compiled loops from another thread; their open runs stay unsolved."""
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, np.uint8)
+
+    def set(self) -> None:
+        self.flag[0] = 1
+
+    def is_set(self) -> bool:
+        return bool(self.flag[0])
+
+
+class Solver(Protocol):
+    """Plain, hashable data that can be sent to a worker."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]: ...
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes when the equations do."""
+
+    def prepare(self, formula: Formula, seed: int) -> Any:
+        """All that runs on this formula and seed share. Callers may keep it."""
+
+    def run(
+        self, prepared: Any, table: NDArray[np.float32], caps: NDArray[np.int64], stop: Stop
+    ) -> Runs:
+        """Run each row of parameters until it solves the formula or has made its cap of steps.
+
+        A run never depends on its cap or on the other rows: early stopping relies on that.
+        """
