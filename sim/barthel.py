@@ -17,6 +17,8 @@ def planted(size: int, seed: int = 0, *, ratio: float = RATIO, p0: float = P0) -
     (1 − 4 p0)/2 and (1 + 2 p0)/2. Half of all literals are then true, so counting signs
     reveals nothing about the solution.
     """
+    if not isinstance(size, int | np.integer):
+        raise ValueError(f"size must be a whole number, not {size!r}")
     if size < 3:
         raise ValueError(f"a 3-SAT formula needs at least 3 variables, not {size}")
     if not 0 <= p0 <= 0.25:

@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_MAX_VARIABLES = 2**31 - 1  # literals are int32
+
 
 @dataclass(frozen=True, eq=False)
 class Formula:
@@ -21,18 +23,28 @@ class Formula:
 
     def __post_init__(self) -> None:
         # The compiled kernels index with these arrays unchecked.
-        literals, offsets, n = self.literals, self.offsets, self.n_variables
+        n = self.n_variables
+        if not isinstance(n, int | np.integer) or not 0 <= n <= _MAX_VARIABLES:
+            raise ValueError(
+                f"the number of variables must be a whole number from 0 to {_MAX_VARIABLES}, "
+                f"not {n!r}"
+            )
+        literals, offsets = _integers("literals", self.literals), _integers("offsets", self.offsets)
         wrong = (literals == 0) | (literals > n) | (literals < -n)
         if wrong.any():
             raise ValueError(f"literal {literals[wrong][0]} names none of the variables 1 to {n}")
-        if offsets[0] != 0 or offsets[-1] != len(literals) or (np.diff(offsets) < 0).any():
+        ends = [*offsets[:1], *offsets[-1:]]
+        if ends != [0, len(literals)] or (offsets[1:] < offsets[:-1]).any():
             raise ValueError("offsets must rise from 0 to the number of literals")
+        object.__setattr__(self, "n_variables", int(n))
+        object.__setattr__(self, "literals", np.ascontiguousarray(literals, np.int32))
+        object.__setattr__(self, "offsets", np.ascontiguousarray(offsets, np.int64))
 
     @classmethod
     def from_clauses(cls, n_variables: int, clauses: Iterable[Sequence[int]]) -> "Formula":
         """Build a formula from lists of literals, such as `[[1, -2, 3], [2, -3]]`."""
         rows = list(clauses)
-        literals = np.array([literal for row in rows for literal in row], dtype=np.int32)
+        literals = np.array([literal for row in rows for literal in row])
         return cls(n_variables, literals, np.cumsum([0, *map(len, rows)], dtype=np.int64))
 
     @property
@@ -52,3 +64,10 @@ class Formula:
         true = values[np.abs(self.literals) - 1] == (self.literals > 0)
         true_so_far = np.concatenate([[0], np.cumsum(true)])
         return bool((np.diff(true_so_far[self.offsets]) > 0).all())
+
+
+def _integers(what: str, values: ArrayLike) -> NDArray[np.integer]:
+    array = np.asarray(values)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise ValueError(f"{what} must be a flat list of whole numbers")
+    return array

@@ -1,13 +1,14 @@
 """Run several parameter sets on one formula."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 
 import numpy as np
 
 from sim.formula import Formula
 from sim.parameters import as_table
 from sim.presets import preset
-from sim.runs import Runs, Stop
+from sim.runs import Runs, Solver, Stop
 from sim.solvers import load_solver
 
 
@@ -26,10 +27,22 @@ def simulate(
     """
     if isinstance(candidates, Mapping | str):
         raise TypeError("pass a list of candidates, even for one: simulate(formula, [params])")
-    if max_steps < 0 or max_steps != int(max_steps):
-        raise ValueError(f"max_steps must be a whole number, 0 or more, not {max_steps}")
+    if not isinstance(formula, Formula):
+        raise TypeError(
+            f"expected a Formula, not a {type(formula).__name__}: "
+            "use planted, read_dimacs or Formula.from_clauses"
+        )
+    if not (isinstance(max_steps, Real) and 0 <= float(max_steps) < 2**63 and max_steps % 1 == 0):
+        raise ValueError(f"max_steps must be a whole number from 0 to 9e18, not {max_steps!r}")
     solver = load_solver(model)
-    values = [preset(solver.parameters, c) if isinstance(c, str) else c for c in candidates]
-    table = as_table(solver.parameters, values)
+    table = as_table(solver.parameters, [_values(solver, candidate) for candidate in candidates])
     caps = np.full(len(table), max_steps, np.int64)
     return solver.run(solver.prepare(formula, seed), table, caps, Stop())
+
+
+def _values(solver: Solver, candidate: object) -> Mapping[str, float]:
+    if isinstance(candidate, str):
+        return preset(solver.parameters, candidate)
+    if not isinstance(candidate, Mapping):
+        raise TypeError(f"a candidate is a dict of parameters or a preset's name: {candidate!r}")
+    return candidate

@@ -16,7 +16,7 @@ def derive(seed: int, *path: int | str) -> int:
 
 
 def _sequence(seed: int, path: tuple[int | str, ...]) -> np.random.SeedSequence:
-    if seed < 0:
-        raise ValueError(f"a seed must be 0 or more, not {seed}")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise ValueError(f"a seed must be a whole number, 0 or more, not {seed!r}")
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in path]
     return np.random.SeedSequence(seed, spawn_key=key)

@@ -31,6 +31,13 @@ def integrate(
     probe: Any = None,
 ) -> Runs:
     """Run each row of `table`. The width changes the speed, never the result."""
+    # Copies, because Numba compiles again for read-only arrays, which is how Ray delivers them.
+    table, caps = np.array(table, np.float32, order="C"), np.array(caps, np.int64)
+    if table.shape != (*caps.shape, len(equations.parameters)) or caps.ndim != 1:
+        raise ValueError(
+            f"expected one cap and {len(equations.parameters)} parameters for each run, "
+            f"not arrays of the shapes {caps.shape} and {table.shape}"
+        )
     width = width or width_for(len(table))
     memories, N, M = equations.memories, len(layout.start), len(layout.offsets) - 1
     runs = Runs.unsolved(caps, N)
