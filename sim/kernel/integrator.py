@@ -1,7 +1,8 @@
 """Choose a width, lay out the arrays and call the compiled loop."""
 
 import threading
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,17 @@ from sim.runs import Runs, Stop
 
 WIDTHS = (1, 4, 8, 16)
 
-_kernels: dict[tuple[str, int, type], tuple[Variant, Any]] = {}
+
+class _Kernel(NamedTuple):
+    """What all calls with one model, width and kind of probe share."""
+
+    run_queue: Any
+    variant: Variant
+    dt0_column: int
+    memory_starts: Floats
+
+
+_kernels: dict[tuple[str, int, type], _Kernel] = {}
 _kernels_lock = threading.Lock()
 
 
@@ -39,14 +50,15 @@ def integrate(
             f"not arrays of the shapes {caps.shape} and {table.shape}"
         )
     width = width or width_for(len(table))
+    kernel = _kernel(equations, width, type(probe))
     memories, N, M = equations.memories, len(layout.start), len(layout.offsets) - 1
     runs = Runs.unsolved(caps, N)
     queue = Queue(
-        order=np.argsort(-caps, kind="stable"),  # long runs first, so that short ones fill gaps
+        order=(-caps).argsort(kind="stable"),  # long runs first, so that short ones fill gaps
         table=table,
         caps=caps,
-        dt0_column=[parameter.name for parameter in equations.parameters].index("dt0"),
-        memory_starts=np.array([m.start for m in memories], np.float32),
+        dt0_column=kernel.dt0_column,
+        memory_starts=kernel.memory_starts,
         memory_ceilings=np.array([m.high * (M if m.per_clause else 1) for m in memories], "f4"),
         steps=runs.steps,
         solved=runs.solved,
@@ -54,20 +66,25 @@ def integrate(
         diverged=runs.diverged,
     )
     state = allocate(width, len(equations.parameters), len(memories), N, M)
-    variant, kernel = _kernel(equations, width, type(probe))
-    kernel(variant, layout, state, queue, stop.flag, probe)
+    kernel.run_queue(kernel.variant, layout, state, queue, stop.flag, probe)
     return runs
 
 
+@cache
 def width_for(n_runs: int) -> int:
     """The narrowest kernel that holds the runs, up to the width of the CPU's registers."""
     widest = 16 if "+avx512f" in cpu_features() else 8
     return next(width for width in WIDTHS if width >= min(n_runs, widest))
 
 
-def _kernel(equations: Equations, width: int, probe: type) -> tuple[Variant, Any]:
+def _kernel(equations: Equations, width: int, probe: type) -> _Kernel:
     key = (equations.fingerprint, width, probe)
     with _kernels_lock:
         if key not in _kernels:
-            _kernels[key] = Variant(equations, width), cached(run_queue, repr(key))
+            _kernels[key] = _Kernel(
+                cached(run_queue, repr(key)),
+                Variant(equations, width),
+                [parameter.name for parameter in equations.parameters].index("dt0"),
+                np.array([memory.start for memory in equations.memories], np.float32),
+            )
         return _kernels[key]

@@ -19,8 +19,9 @@ class Lanes(types.Type):
         super().__init__(f"Lanes{width}")
 
 
-def vector_type(width: int) -> ir.VectorType:
-    return ir.VectorType(ir.FloatType(), width)
+def vector_type(width: int) -> ir.Type:
+    """One lane is a plain float, so that LLVM may vectorise its loops along the clauses."""
+    return ir.FloatType() if width == 1 else ir.VectorType(ir.FloatType(), width)
 
 
 @register_model(Lanes)
@@ -29,17 +30,18 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, vector_type(lanes.width))
 
 
-def filled(vector: ir.VectorType, number: float) -> ir.Constant:
-    return ir.Constant(vector, [number] * vector.count)
+def filled(kind: ir.Type, number: float) -> ir.Constant:
+    return ir.Constant(kind, [number] * kind.count if isinstance(kind, ir.VectorType) else number)
 
 
 def _llvm(name: str) -> Callable[..., Any]:
     def call(builder: ir.IRBuilder, a: Any) -> Any:
         signature = ir.FunctionType(a.type, [a.type])
-        full_name = f"llvm.{name}.v{a.type.count}f32"
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, signature, full_name), [a]
+        suffix = f"v{a.type.count}f32" if isinstance(a.type, ir.VectorType) else "f32"
+        function = cgutils.get_or_insert_function(
+            builder.module, signature, f"llvm.{name}.{suffix}"
         )
+        return builder.call(function, [a])
 
     return call
 
@@ -118,6 +120,6 @@ _overload_operator(operator.truediv, "div")
 @intrinsic
 def in_lane(typing: Any, values: Lanes, lane: types.Integer) -> Any:
     def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        return builder.extract_element(*args)
+        return args[0] if values.width == 1 else builder.extract_element(*args)
 
     return types.float32(values, types.intp), codegen

@@ -1,5 +1,7 @@
 """The arrays that the loop works on."""
 
+from ctypes import addressof, c_char
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +44,7 @@ class Queue(NamedTuple):
 def allocate(width: int, n_parameters: int, n_memories: int, N: int, M: int) -> State:
     counts = (n_parameters + n_memories, N, 2 * N, 2 * N, M * n_memories, M, 1)
     buffer = np.zeros(sum(counts) * width + _ALIGNMENT // 4, np.float32)
-    skip = -buffer.__array_interface__["data"][0] % _ALIGNMENT // 4
+    skip = -addressof(c_char.from_buffer(buffer.data)) % _ALIGNMENT // 4
     rows = buffer[skip : skip + sum(counts) * width].reshape(-1, width)
-    arrays = []
-    for count in counts:
-        arrays.append(rows[:count])
-        rows = rows[count:]
-    return State._make([*arrays, np.full(width, -1, np.int64), np.zeros(width, np.int64)])
+    arrays = [rows[start:end] for start, end in pairwise(accumulate(counts, initial=0))]
+    return State._make([*arrays, np.array([-1] * width, np.int64), np.zeros(width, np.int64)])

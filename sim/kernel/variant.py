@@ -48,6 +48,8 @@ def splat(typing: Any, k: VariantType, number: types.Number) -> Any:
     """The same number in every lane."""
 
     def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
+        if k.width == 1:
+            return args[1]
         vector = filled(vector_type(k.width), 0)
         for lane in range(k.width):
             vector = builder.insert_element(vector, args[1], ir.IntType(32)(lane))
