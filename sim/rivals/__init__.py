@@ -1,5 +1,12 @@
-"""Other solvers behind the same interface, to compare a memcomputing machine with."""
+"""Other solvers behind the same interface, to compare a memcomputing machine with.
 
+Importing this package does not import Numba; the first run does.
+"""
+
+from sim.rivals.machines import MACHINES
+from sim.rivals.walksat import WalkSAT
 from sim.runs import Solver
 
-RIVALS: dict[str, Solver] = {}
+_SOLVERS: tuple[Solver, ...] = (*MACHINES, WalkSAT())
+
+RIVALS: dict[str, Solver] = {solver.name: solver for solver in _SOLVERS}

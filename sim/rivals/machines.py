@@ -1,0 +1,119 @@
+"""The three Ising machines as solvers: their parameters, and the way into the compiled loop."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.formula import Formula
+from sim.layout import lay_out
+from sim.parameters import Parameter
+from sim.rivals.ising import Ising, normalised, to_ising
+from sim.runs import Runs, Stop
+from sim.streams import derive
+
+SIMCIM, GAIN_DISSIPATIVE, BIFURCATION = range(3)
+
+_REVISION = 1  # raise it with any change to a run's result, so that stored studies notice
+
+
+class SpinProblem(NamedTuple):
+    ising: Ising
+    n_variables: int
+    literals: NDArray[np.uint32]  # the clauses, as in Layout
+    offsets: NDArray[np.int64]
+    key: int  # of the noise
+
+
+@dataclass(frozen=True)
+class IsingMachine:
+    name: str
+    method: int
+    parameters: tuple[Parameter, ...]
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.name}-{_REVISION}"
+
+    def prepare(self, formula: Formula, seed: int) -> SpinProblem:
+        layout = lay_out(formula, seed)
+        ising = normalised(to_ising(layout))
+        key = derive(seed, "noise")
+        return SpinProblem(ising, formula.n_variables, layout.literals, layout.offsets, key)
+
+    def run(
+        self, prepared: SpinProblem, table: NDArray[np.float32], caps: NDArray[np.int64], stop: Stop
+    ) -> Runs:
+        from sim.rivals.annealing import anneal
+        from sim.rivals.dynamics import Oscillators
+
+        runs = Runs.unsolved(caps, prepared.n_variables)
+        state = Oscillators(*np.zeros((5, len(prepared.ising.fields)), np.float32))
+        for i, row in enumerate(np.ascontiguousarray(table)):
+            steps, runs.diverged[i] = anneal(self.method, prepared, state, row, caps[i], stop.flag)
+            runs.assignments[i] = state.x[: prepared.n_variables] > 0
+            if steps >= 0:
+                runs.steps[i], runs.solved[i] = steps, True
+        return runs
+
+
+def _shared(period: int, spread: float, field: float, field_floor: float) -> tuple[Parameter, ...]:
+    """What the loop itself reads: the first columns of every machine."""
+    # fmt: off
+    return (
+        Parameter("period",      period,      10,   10_000, above=0, log=True, integer=True,
+                  help="Steps of one anneal, after which the machine starts afresh"),
+        Parameter("spread",      spread,      0.01, 1,      above=0, log=True,
+                  help="Standard deviation of the amplitudes at each start"),
+        Parameter("field",       field,       0,    2,
+                  help="Weight of the Ising field h, per unit of mean amplitude"),
+        Parameter("field_floor", field_floor, 3e-3, 1,      log=True,
+                  help="Weight of the Ising field h at zero amplitude"),
+    )
+    # fmt: on
+
+
+# The columns stand in the order in which dynamics.py unpacks them.
+# fmt: off
+MACHINES = (
+    IsingMachine("simcim", SIMCIM, (
+        *_shared(period=110, spread=0.07, field=1.25, field_floor=0.05),
+        #         name         default  searched
+        Parameter("coupling",  2.4,     0.3,   10,   above=0, log=True,
+                  help="ζ: strength of the Ising coupling"),
+        Parameter("loss",      0.65,    0.05,  3,    log=True,
+                  help="Net loss at the start of an anneal"),
+        Parameter("gain",      -0.18,   -1.5,  1,
+                  help="Net gain at the end of an anneal"),
+        Parameter("noise",     1.65,    0.1,   6,    log=True,
+                  help="Standard deviation of the noise in a step"),
+        Parameter("momentum",  0.2,     0,     0.95, above=-1, below=1,
+                  help="Share of the previous step that is kept"),
+    )),
+    IsingMachine("gain_dissipative", GAIN_DISSIPATIVE, (
+        *_shared(period=1400, spread=0.24, field=1.1, field_floor=0.18),
+        Parameter("coupling",  4.1,     0.5,   15,   above=0, log=True,
+                  help="ξ: strength of the Ising coupling"),
+        Parameter("loss",      0.23,    0.03,  5,    log=True,
+                  help="Linear loss, which the gain must first overcome"),
+        Parameter("epsilon",   0.18,    0.003, 3,    above=0, log=True,
+                  help="ε: rate at which each gain steers its density to 1"),
+        Parameter("resonance", 1.1,     0.05,  5,    log=True,
+                  help="h₂ at the end of an anneal: the pump that holds phases at 0 or π"),
+        Parameter("noise",     0.66,    0.05,  3,    log=True,
+                  help="Noise per square root of time"),
+        Parameter("dt",        0.1,     0.02,  0.3,  above=0, log=True,
+                  help="Time step"),
+    )),
+    IsingMachine("bifurcation", BIFURCATION, (
+        *_shared(period=55, spread=0.24, field=0.8, field_floor=0.03),
+        Parameter("coupling",  1.1,     0.2,   5,    above=0, log=True,
+                  help="ξ: strength of the Ising coupling"),
+        Parameter("pump",      0.22,    0.03,  5,    log=True,
+                  help="p at the end of an anneal; a lone oscillator bifurcates at 1"),
+        Parameter("dt",        0.6,     0.1,   1.2,  above=0, log=True,
+                  help="Time step"),
+    )),
+)
+# fmt: on

@@ -1,0 +1,112 @@
+"""The compiled loop of WalkSAT, with the rule of Selman, Kautz and Cohen. A step is one flip."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.kernel.compiling import cached, inlined, stopped
+from sim.rivals.noise import below, bits, uniform
+from sim.rivals.walksat import Occurrences
+
+Counts = NDArray[np.uint32]
+
+
+class Walk(NamedTuple):
+    values: NDArray[np.bool_]
+    breaks: Counts  # per variable: the clauses that it alone satisfies
+    n_true: Counts  # per clause: its true literals
+    true_xor: Counts  # per clause: the XOR of their variables, which names a sole one
+    violated: Counts  # the violated clauses, in no order
+    place: Counts  # per violated clause: where it stands in `violated`
+
+
+@cached
+def walk(
+    f: Occurrences, w: Walk, noise: float, period: int, cap: int, flag: NDArray[np.uint8]
+) -> int:
+    """The flips taken to a solution, or −1."""
+    n_violated = _recount(f, w)
+    step, restart = 0, period or -1
+    while n_violated > 0:
+        if step >= cap or stopped(flag):
+            return -1
+        key = bits(f.key, step)
+        step += 1
+        if step - 1 == restart:
+            for n in range(len(w.values)):
+                w.values[n] = below(key, n, 2) == 1
+            n_violated = _recount(f, w)
+            restart = step + period
+            continue
+        m = w.violated[below(key, 0, n_violated)]
+        first, end = f.offsets[m], f.offsets[m + 1]
+        if first == end:  # no flip can satisfy an empty clause
+            return -1
+        n_violated = _make_true(f, w, _choose(f, w, first, end, noise, key), n_violated)
+    return step
+
+
+@inlined
+def _choose(f: Occurrences, w: Walk, first: int, end: int, noise: float, key: Any) -> Any:
+    """A literal that breaks nothing; failing that, any one or one that breaks least."""
+    best, fewest, ties = f.literals[first], len(f.offsets), 0
+    for k in range(first, end):
+        breaks = w.breaks[f.literals[k] >> 1]
+        if breaks < fewest:
+            best, fewest, ties = f.literals[k], breaks, 1
+        elif breaks == fewest:
+            ties += 1
+            if below(key, 1 + ties, ties) == 0:
+                best = f.literals[k]
+    if fewest > 0 and uniform(key, 1) < noise:
+        return f.literals[first + below(key, 2, end - first)]
+    return best
+
+
+@inlined
+def _make_true(f: Occurrences, w: Walk, literal: int, n_violated: int) -> int:
+    n, opposite = literal >> 1, literal ^ 1
+    w.values[n] = literal & 1 == 0
+    for k in range(f.rows[literal], f.rows[literal + 1]):
+        m = f.clauses[k]
+        if w.n_true[m] == 0:
+            n_violated -= 1
+            last = w.violated[n_violated]
+            w.violated[w.place[m]], w.place[last] = last, w.place[m]
+            w.breaks[n] += 1
+        elif w.n_true[m] == 1:
+            w.breaks[w.true_xor[m]] -= 1
+        w.n_true[m] += 1
+        w.true_xor[m] ^= n
+    for k in range(f.rows[opposite], f.rows[opposite + 1]):
+        m = f.clauses[k]
+        w.n_true[m] -= 1
+        w.true_xor[m] ^= n
+        if w.n_true[m] == 0:
+            w.violated[n_violated], w.place[m] = m, n_violated
+            n_violated += 1
+            w.breaks[n] -= 1
+        elif w.n_true[m] == 1:
+            w.breaks[w.true_xor[m]] += 1
+    return n_violated
+
+
+@inlined
+def _recount(f: Occurrences, w: Walk) -> int:
+    """Derive all counts from `values`, and return the number of violated clauses."""
+    for n in range(len(w.breaks)):
+        w.breaks[n] = 0
+    n_violated = 0
+    for m in range(len(w.n_true)):
+        w.n_true[m] = w.true_xor[m] = 0
+        for k in range(f.offsets[m], f.offsets[m + 1]):
+            if w.values[f.literals[k] >> 1] == (f.literals[k] & 1 == 0):
+                w.n_true[m] += 1
+                w.true_xor[m] ^= f.literals[k] >> 1
+        if w.n_true[m] == 0:
+            w.violated[n_violated], w.place[m] = m, n_violated
+            n_violated += 1
+        elif w.n_true[m] == 1:
+            w.breaks[w.true_xor[m]] += 1
+    return n_violated
