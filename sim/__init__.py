@@ -4,8 +4,28 @@ Importing this package does not import Numba; the first simulation does.
 """
 
 from sim.barthel import planted
+from sim.dimacs import read_dimacs, write_dimacs
+from sim.expression import exp, log, sqrt, where
 from sim.formula import Formula
+from sim.model import Memory, Model
+from sim.models.dmm import DMM
+from sim.parameters import Parameter
 from sim.runs import Runs
 from sim.simulation import simulate
 
-__all__ = ["Formula", "Runs", "planted", "simulate"]
+__all__ = [
+    "DMM",
+    "Formula",
+    "Memory",
+    "Model",
+    "Parameter",
+    "Runs",
+    "exp",
+    "log",
+    "planted",
+    "read_dimacs",
+    "simulate",
+    "sqrt",
+    "where",
+    "write_dimacs",
+]

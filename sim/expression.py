@@ -4,15 +4,21 @@ A model's methods run once, on `Value`s. What they did becomes a `Program`: plai
 kernel inlines, the cache hashes and Ray sends to workers that have never seen the model's file.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from numbers import Real
-from typing import NamedTuple, Union
+from typing import NamedTuple, NoReturn, Union
 
 import numpy as np
 
 Operand = Union["Value", float]
+
+ARITHMETIC = (
+    "a model computes with + - * / **, comparisons, & | ~, abs, min and max, "
+    "and with exp, log, sqrt and where from sim, not from math or NumPy"
+)
 
 
 class Value:
@@ -47,6 +53,26 @@ class Value:
     def __rtruediv__(self, other: float) -> "Value":
         return apply("div", other, self)
 
+    def __pow__(self, exponent: Operand) -> "Value":
+        return _power(self, exponent)
+
+    def __rpow__(self, base: float) -> "Value":
+        return _power(as_value(base), self)
+
+    def __and__(self, other: Operand) -> "Value":
+        return where(self, as_value(other) != 0, 0)
+
+    def __or__(self, other: Operand) -> "Value":
+        return where(self, 1, as_value(other) != 0)
+
+    __rand__, __ror__ = __and__, __or__
+
+    def __invert__(self) -> "Value":
+        return self == 0
+
+    def __pos__(self) -> "Value":
+        return self
+
     def __neg__(self) -> "Value":
         return apply("neg", self)
 
@@ -71,8 +97,49 @@ class Value:
     def __ne__(self, other: Operand) -> "Value":  # type: ignore[override]
         return apply("ne", self, other)
 
-    def __bool__(self) -> bool:
-        raise TypeError("a model cannot branch on a value: write where(condition, a, b)")
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            "a model cannot branch on a value: write where(condition, a, b), "
+            "and (a < b) & (c < d) or (a < b) | (c < d) to combine conditions"
+        )
+
+    def __float__(self) -> NoReturn:
+        raise TypeError(ARITHMETIC)
+
+    def __array_function__(self, *_: object) -> NoReturn:
+        raise TypeError(ARITHMETIC)
+
+    def __repr__(self) -> str:
+        return "<a model's value>"
+
+
+def exp(x: Operand) -> Value:
+    """e to the power x."""
+    return apply("exp", x)
+
+
+def log(x: Operand) -> Value:
+    """The natural logarithm: −∞ at 0, and NaN below."""
+    return apply("log", x)
+
+
+def sqrt(x: Operand) -> Value:
+    """The square root: NaN below 0."""
+    return apply("sqrt", x)
+
+
+def _power(base: Value, exponent: Operand) -> Value:
+    """A constant whole exponent becomes multiplications, which allow a negative base."""
+    if not isinstance(exponent, Real) or exponent % 1 != 0:
+        if isinstance(exponent, Real) and exponent == 0.5:
+            return sqrt(base)
+        return where(as_value(exponent) == 0, 1, exp(log(base) * exponent))
+    if exponent < 0:
+        return 1 / _power(base, -exponent)
+    if exponent <= 1:
+        return base if exponent else as_value(1)
+    root = _power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root
 
 
 def where(condition: Operand, then: Operand, otherwise: Operand) -> Value:
@@ -99,6 +166,8 @@ def as_value(operand: object) -> Value:
         return operand
     if not isinstance(operand, Real):
         raise TypeError(f"expected a number, not {operand!r}")
+    if float(np.finfo(np.float32).max) < abs(float(operand)) < math.inf:
+        raise ValueError(f"{float(operand):g} is too large for float32, which ends at 3.4e38")
     return Value("constant", constant=float(np.float32(float(operand))))
 
 
@@ -122,6 +191,8 @@ def record(inputs: Sequence[Value], outputs: Sequence[Value]) -> Program:
 
     def visit(value: Value) -> int:
         if id(value) not in positions:
+            if value.op == "input":
+                raise ValueError("it uses an argument of the other rule; keep no values on self")
             steps.append(Step(value.op, tuple(map(visit, value.operands)), value.constant))
             positions[id(value)] = len(inputs) + len(steps) - 1
         return positions[id(value)]

@@ -23,6 +23,7 @@ def simulate(
     """Run each candidate from the same start state, which `seed` draws.
 
     A candidate is a preset's name or a dict of parameters; those left out keep their defaults.
+    `model` is a solver's name or "my_model.py:Name".
     A run depends only on the formula, its parameters and the seed.
     """
     if isinstance(candidates, Mapping | str):

@@ -1,18 +1,40 @@
-"""Solvers by name."""
+"""Solvers by name: the built-in models, their rivals, and models in users' files."""
 
+import os
 from functools import cache
+from pathlib import Path
 
-from sim.equations import trace
+from sim.equations import Equations, trace
+from sim.model_file import load_model
 from sim.models.bearden2020 import Bearden2020
 from sim.models.dmm import DMM
+from sim.rivals import RIVALS
 from sim.runs import Solver
 from sim.spelling import unknown
 
 MODELS = {"dmm": DMM, "bearden2020": Bearden2020}
 
 
+def load_solver(name: str, folder: str | os.PathLike[str] | None = None) -> Solver:
+    """The solver of that name, or a ValueError of one line.
+
+    "my_model.py:Name" runs that file, afresh at every call. Its path is relative to `folder`,
+    or else to the current one.
+    """
+    if not isinstance(name, str):
+        raise ValueError(f"a model is named by text, such as 'my_model.py:Name', not {name!r}")
+    if name in MODELS:
+        return _built_in(name)
+    if name in RIVALS:
+        return RIVALS[name]
+    # Only the last colon counts: a Windows path has one of its own.
+    file, _, class_name = (f"{name}:" if name.endswith(".py") else name).rpartition(":")
+    if not file.endswith(".py"):
+        known = unknown("model", name, [*MODELS, *RIVALS])
+        raise ValueError(known if known.endswith("?") else f"{known}, or write FILE.py:CLASS")
+    return load_model(Path(folder or "", os.path.expanduser(file)), class_name.strip(), name)
+
+
 @cache
-def load_solver(name: str) -> Solver:
-    if name not in MODELS:
-        raise ValueError(unknown("model", name, MODELS))
+def _built_in(name: str) -> Equations:
     return trace(MODELS[name], name)

@@ -12,6 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+_INT32 = ir.IntType(32)
+
 
 class Lanes(types.Type):
     def __init__(self, width: int) -> None:
@@ -58,7 +60,29 @@ def _where(builder: ir.IRBuilder, condition: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_unordered("!=", condition, filled(a.type, 0)), a, b)
 
 
-# The operations of sim.expression. `min` and `max` have the form of x86's own instructions.
+def _bits(builder: ir.IRBuilder, a: Any) -> Any:
+    several = isinstance(a.type, ir.VectorType)
+    return builder.bitcast(a, ir.VectorType(_INT32, a.type.count) if several else _INT32)
+
+
+def _exponent_bits(builder: ir.IRBuilder, a: Any) -> Any:
+    bits = _bits(builder, a)
+    return builder.sitofp(builder.lshr(bits, filled(bits.type, 23)), a.type)
+
+
+def _mantissa(builder: ir.IRBuilder, a: Any) -> Any:
+    """From 1 to 2: the number with the exponent of 1."""
+    bits = _bits(builder, a)
+    fraction = builder.and_(bits, filled(bits.type, 2**23 - 1))
+    return builder.bitcast(builder.or_(fraction, filled(bits.type, 127 << 23)), a.type)
+
+
+def _shift_to_exponent(builder: ir.IRBuilder, a: Any) -> Any:
+    bits = _bits(builder, a)
+    return builder.bitcast(builder.shl(bits, filled(bits.type, 23)), a.type)
+
+
+# The operations of a `Program`. `min` and `max` have the form of x86's own instructions.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": ir.IRBuilder.fadd,
     "sub": ir.IRBuilder.fsub,
@@ -66,6 +90,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "div": ir.IRBuilder.fdiv,
     "neg": ir.IRBuilder.fneg,
     "abs": _llvm("fabs"),
+    "sqrt": _llvm("sqrt"),
     "min": lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a),
     "max": lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a),
     "lt": _comparison("<"),
@@ -73,6 +98,9 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "eq": _comparison("=="),
     "ne": _comparison("!="),
     "where": _where,
+    "exponent_bits": _exponent_bits,
+    "mantissa": _mantissa,
+    "shift_to_exponent": _shift_to_exponent,
 }
 
 

@@ -4,7 +4,7 @@ The loop takes a `Variant` as its first argument. It is empty at run time: its N
 the width and the model's programs, so Numba specialises the one source for each variant.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -14,6 +14,7 @@ from numba.extending import NativeValue, intrinsic, models, register_model, unbo
 
 from sim.equations import Equations
 from sim.expression import Program
+from sim.kernel.elementary import EXPANSIONS
 from sim.kernel.lanes import OPERATIONS, Lanes, filled, vector_type
 
 
@@ -122,13 +123,16 @@ def _flattened(builder: ir.IRBuilder, signature: Any, args: Any) -> Iterator[Any
         yield from cgutils.unpack_tuple(builder, value, len(kind)) if several else [value]
 
 
-def _inline(program: Program, builder: ir.IRBuilder, signature: Any, args: Any) -> list[Any]:
-    values = list(_flattened(builder, signature, args))
+def _inline(program: Program, builder: ir.IRBuilder, inputs: Iterable[Any]) -> list[Any]:
+    values = list(inputs)
     for step in program.steps:
+        operands = [values[i] for i in step.operands]
         if step.op == "constant":
-            values.append(filled(vector_type(signature.args[0].width), step.constant))
+            values.append(filled(values[0].type, step.constant))
+        elif step.op in EXPANSIONS:
+            values.extend(_inline(EXPANSIONS[step.op], builder, operands))
         else:
-            values.append(OPERATIONS[step.op](builder, *(values[i] for i in step.operands)))
+            values.append(OPERATIONS[step.op](builder, *operands))
     return [values[i] for i in program.outputs]
 
 
@@ -137,7 +141,7 @@ def force(typing: Any, k: VariantType, p: Any, x: Any, C: Lanes, own: Lanes, oth
     """The model's push on one literal. LLVM shares what a clause's literals have in common."""
 
     def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        return _inline(k.equations.force, builder, signature, args)[0]
+        return _inline(k.equations.force, builder, _flattened(builder, signature, args))[0]
 
     return k.lanes(k, p, x, C, own, others), codegen
 
@@ -147,8 +151,7 @@ def advance(typing: Any, k: VariantType, p: Any, x: Any, C: Lanes, dt: Lanes) ->
     """The model's memories one Euler step later."""
 
     def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        return context.make_tuple(
-            builder, x, _inline(k.equations.advance, builder, signature, args)
-        )
+        advanced = _inline(k.equations.advance, builder, _flattened(builder, signature, args))
+        return context.make_tuple(builder, x, advanced)
 
     return x(k, p, x, C, dt), codegen

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from sim.expression import Operand, Value, where
-from sim.model import Memory, Model, Named
+from sim.model import DT0, Memory, Model, Named
 from sim.parameters import Parameter
 
 # The two ratios keep α < β and δ < γ < 1/2 true by construction.
@@ -24,8 +24,7 @@ PARAMETERS = (
               help="δ/γ: cost above which the long-term memory grows, relative to γ"),
     Parameter("zeta",           0.063,        1e-4, 10,    above=0, log=True,
               help="ζ: weight of the long-term memory in the rigidity"),
-    Parameter("dt0",            1.0,          0.05, 4,     above=0, log=True,
-              help="Numerator of the adaptive step; above 1 the equations are not followed"),
+    DT0,
     Parameter("xl_decay",       0.0,          0.1,  1000,  above=0, log=True, optional=True,
               help="Decay rate of the long-term memory in place of α; the authors' code uses 10"),
 )

@@ -1,0 +1,123 @@
+"""A model's arithmetic, compiled, against NumPy's in float64."""
+
+import hashlib
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numba
+import numpy as np
+import pytest
+
+import sim
+from sim.equations import trace
+from sim.kernel.state import allocate
+from sim.kernel.variant import Variant, force, load, load_constants, load_memories, store
+
+NUMPY = SimpleNamespace(exp=np.exp, log=np.log, sqrt=np.sqrt, where=np.where)
+
+# Each takes the module that supplies the functions, and two operands.
+ROUNDED_ONCE = {
+    "sqrt": lambda f, a, b: f.sqrt(a),
+    "half power": lambda f, a, b: a**0.5,
+    "square": lambda f, a, b: (+a) ** 2,
+    "reciprocal": lambda f, a, b: a**-1,
+    "power 0": lambda f, a, b: a**0,
+    "quotient": lambda f, a, b: -a / abs(b),
+    "NumPy scalar": lambda f, a, b: np.float32(3) * a,
+    "and": lambda f, a, b: (a > 0) & (b <= 1),
+    "or": lambda f, a, b: (a >= 1) | (b < 0),
+    "not": lambda f, a, b: True & ~(a == 1),
+    "where": lambda f, a, b: f.where(a != 0, 2 - a, b),
+}
+ELEMENTARY = {"exp": lambda f, a, b: f.exp(a), "log": lambda f, a, b: f.log(a)}
+POWERS = {
+    "cube": lambda f, a, b: a**3,
+    "inverse sixth": lambda f, a, b: a**-6.0,
+    "fractional": lambda f, a, b: abs(a) ** 1.7,
+    "of a constant": lambda f, a, b: 2**b,
+    "of values": lambda f, a, b: abs(a) ** b,
+}
+RULES = ROUNDED_ONCE | ELEMENTARY | POWERS
+
+
+def operands():
+    """Special values, moderate ones, the whole range of exp, and bit patterns of every kind."""
+    rng = np.random.default_rng(0)
+    special = [0, -0.0, 1, -1, np.inf, -np.inf, np.nan, 1e-45, 3.4e38, 88.72, 88.73, -103.9]
+    a, b = (grid.ravel() for grid in np.meshgrid(special, special))
+    patterns = rng.integers(0, 2**32, 2**15, np.uint32).view(np.float32)
+    rest = [rng.uniform(-3, 3, 2**15), rng.uniform(-110, 95, 2**15), patterns]
+    a = np.concatenate([a, *rest], dtype=np.float32)
+    return a, np.concatenate([b, rng.uniform(-3, 3, len(a) - len(b))], dtype=np.float32)
+
+
+A, B = operands()
+
+
+class EveryRule(sim.Model):
+    def force(self, p, x, C, own, others):
+        result = 0
+        for index, rule in enumerate(RULES.values()):
+            result = sim.where(index == C, rule(sim, own, others), result)
+        return result
+
+
+@numba.njit
+def forces(k, s, index, a, b):
+    p, x = load_constants(k, s.constants, 0), load_memories(k, s.memories, 0)
+    for i in range(len(a)):
+        store(k, a, i, force(k, p, x, load(k, index, 0), load(k, a, i), load(k, b, i)))
+
+
+@cache
+def compiled(width):
+    variant, results = Variant(trace(EveryRule, "rules"), width), {}
+    s = allocate(width, 1, 0, len(A) // width, len(A) // width)  # for its aligned arrays
+    for index, name in enumerate(RULES):
+        s.dt[:], s.v[:], s.cost[:] = index, A.reshape(-1, width), B.reshape(-1, width)
+        forces(variant, s, s.dt, s.v, s.cost)
+        results[name] = s.v.flatten()
+    return results
+
+
+def digest(width):
+    """All NaNs count as one: CPUs differ in their sign, and no result depends on it."""
+    results = np.array(list(compiled(width).values()))
+    return hashlib.sha256(np.where(np.isnan(results), np.float32("nan"), results)).hexdigest()
+
+
+def exact(name):
+    with np.errstate(all="ignore"):
+        result = np.asarray(RULES[name](NUMPY, A.astype(float), B.astype(float)), float)
+        return result, result.astype(np.float32)
+
+
+@pytest.mark.parametrize("name", ROUNDED_ONCE)
+def test_single_operations_are_correctly_rounded(name):
+    np.testing.assert_array_equal(compiled(8)[name], exact(name)[1])
+
+
+@pytest.mark.parametrize("name", ELEMENTARY)
+def test_exp_and_log_are_within_two_units_of_the_last_place(name):
+    result, (true, rounded) = compiled(8)[name], exact(name)
+    finite = np.isfinite(rounded)
+    np.testing.assert_array_equal(result[~finite], rounded[~finite])
+    errors = abs(result[finite] - true[finite]) / np.spacing(abs(rounded[finite]))
+    assert errors.max() < 2
+
+
+@pytest.mark.parametrize("name", POWERS)
+def test_powers(name):
+    moderate = (abs(A) < 3) & (abs(B) < 3) & ((abs(A) > 0.01) | (A == 0))
+    np.testing.assert_allclose(compiled(8)[name][moderate], exact(name)[0][moderate], rtol=3e-6)
+
+
+def test_every_width_and_a_generic_cpu_give_the_same_bits():
+    script = "from tests.sim.test_arithmetic import digest; print(digest(4))"
+    root, generic = Path(__file__).parents[2], os.environ | {"NUMBA_CPU_NAME": "generic"}
+    there = subprocess.check_output([sys.executable, "-c", script], cwd=root, env=generic)
+    assert digest(1) == digest(8) == digest(16) == there.decode().strip()
