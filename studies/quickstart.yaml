@@ -1,0 +1,34 @@
+# Find DMM parameters that beat the paper's. Start it with `tuner run` and this file's name.
+# Only `name` is required. `tuner check` prints every field with its default.
+name: quickstart
+kind: tune
+seed: 0
+
+problem:
+  family: barthel          # planted 3-SAT; or `files: ["my/*.cnf"]`, relative to this file
+  sizes: [25, 50, 100]     # numbers of variables; a list of triples means stages
+  instances: 100           # per size
+
+solver:
+  model: dmm               # dmm, bearden2020, a rival solver, or my_model.py:Name
+  max_steps: 20000
+
+objective:
+  name: scaling            # the paper's metric; `steps` looks for the fastest solver
+
+search:
+  sampler: pt              # parallel tempering; or tpe, cmaes, qmc, random, grid
+  trials: 320              # raise it and run again to extend the study
+  space:                   # a parameter left out keeps the model's range; a bare number fixes it
+    alpha_by_beta: {low: 0.01, high: 1}
+    beta: {low: 1, high: 1000, log: true}
+    gamma: {low: 0.01, high: 0.499}
+    delta_by_gamma: {low: 0.01, high: 0.999}
+    zeta: {low: 1e-4, high: 10, log: true}
+    dt0: {low: 0.05, high: 4, log: true}    # the paper keeps dt0 at 1 or below
+
+test:
+  instances: 1000          # per size, seen by neither the search nor the choice of the winner
+  baselines:
+    - paper
+    - {preset: paper, dt0: 0.3}

@@ -1,0 +1,56 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tuner.errors import InputError
+from tuner.tables import Block, Table
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def as_json(document: Any) -> str:
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    from rich import box, console, table, text
+
+    # Users' names are text, never markup; and a pipe gets whole lines.
+    out = console.Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+    for block in blocks:
+        if isinstance(block, Table):
+            grid = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+            for name in block.header:
+                grid.add_column(text.Text(name), overflow="fold")
+            for row in block.rows:
+                grid.add_row(*map(text.Text, row))
+            out.print(text.Text(f"\n{block.title}", "bold"), grid, "", sep="\n")
+        else:
+            out.print(text.Text(block), soft_wrap=True)
+
+
+def write_file(path: Path, content: str) -> None:
+    """Whole or not at all, and never over a database or a study file."""
+    try:
+        if path.exists() and not path.is_file() and not path.is_dir():  # such as /dev/stdout
+            path.write_text(content, encoding="utf-8")
+            return
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(15) == b"SQLite format 3" or path.suffix in (".yaml", ".yml"):
+                    raise InputError(f"{path} is a database or a study file; name another file")
+        partial = path.absolute().with_name(f".{path.name}.{os.getpid()}")
+        try:
+            partial.write_text(content, encoding="utf-8", newline="")
+            partial.replace(path.resolve())
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,99 @@
+"""The commands that read the database: show and export."""
+
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from tuner.cli import options
+from tuner.cli.output import as_json, print_blocks, say, write_file
+from tuner.tables import Table
+
+if TYPE_CHECKING:
+    from tuner.storage.reader import StoredStudy
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    JSON = "json"
+
+
+def find_study(reference: str, storage: str | None) -> "StoredStudy":
+    """By its name, or else by the name in its file."""
+    from tuner.spec.load import read_study_document
+    from tuner.storage.database import Database
+    from tuner.storage.reader import list_studies, read_study
+
+    database = Database(storage)
+    known = reference in (header.name for header in list_studies(database))
+    if not known and (reference.endswith((".yaml", ".yml")) or os.path.isfile(reference)):
+        document = read_study_document(Path(reference), {})
+        if not isinstance(document.data.get("name"), str):
+            raise document.error(("name",), "is required; add `name: ...`")
+        reference = document.data["name"]
+    return read_study(database, reference)
+
+
+def print_result(result: dict[str, Any], json: bool) -> None:
+    from tuner.kinds import load_kind
+
+    if json:
+        sys.stdout.write(as_json(result))
+        return
+    state = "finished" if result["finished"] else "unfinished"
+    counts = ", ".join(f"{count} {name}" for name, count in result["trials"].items() if count)
+    opening = f"Study {result['study']} ({result['kind']}), {state}"
+    print_blocks([f"{opening}. Trials: {counts}." if counts else f"{opening}."])
+    print_blocks(load_kind(result["kind"]).describe(result))
+
+
+def show(
+    study: Annotated[str | None, Argument(help="A study's name, or its file.")] = None,
+    storage: options.Storage = None,
+    json: options.Json = False,
+) -> None:
+    """List the stored studies, or show one's progress and result."""
+    from tuner.results import result_document
+    from tuner.storage.database import Database
+    from tuner.storage.reader import list_studies
+
+    if study is not None:
+        print_result(result_document(find_study(study, storage)), json)
+        return
+    database = Database(storage)
+    rows = [
+        {"study": h.name, "kind": h.kind, "finished": h.finished, "updated": f"{h.updated:%FT%TZ}"}
+        for h in list_studies(database)
+    ]
+    if json:
+        sys.stdout.write(as_json(rows))
+    elif rows:
+        cells = [[str(value) for value in row.values()] for row in rows]
+        print_blocks([Table(f"Studies in {database}", list(rows[0]), cells)])
+    else:
+        say(f"{database} holds no study yet. Begin with: tuner init")
+
+
+def export(
+    study: options.StudyName,
+    format: Annotated[Format | None, Option(help="Default: by the file's ending, or csv.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Default: standard output.")
+    ] = None,
+    storage: options.Storage = None,
+) -> None:
+    """Write every trial of a study."""
+    from tuner.export import as_csv
+    from tuner.results import kind_of
+
+    stored = find_study(study, storage)
+    rows = kind_of(stored).rows(stored)
+    json = format == Format.JSON or (not format and output and output.suffix == ".json")
+    content = as_json(rows) if json else as_csv(rows)
+    if output:
+        write_file(output, content)
+    else:
+        sys.stdout.write(content)

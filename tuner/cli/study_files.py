@@ -1,0 +1,71 @@
+"""The commands that take a study file: init, check and run."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tuner.cli import options
+from tuner.cli.output import as_json, say
+from tuner.cli.stored import print_result
+
+StudyPath = Annotated[Path, Argument(metavar="STUDY.yaml", help="A study file.", readable=False)]
+
+
+def init(
+    file: Annotated[Path, Argument(help="Where to write it.")] = Path("study.yaml"),
+    template: Annotated[str, Option(metavar="NAME", help="A shipped study.")] = "quickstart",
+) -> None:
+    """Write a commented study file. Never overwrites."""
+    from tuner.templates import write_template
+
+    write_template(template, file)
+    say(f"Wrote {file}. Start it with: tuner run {file}")
+
+
+def check(path: StudyPath, sets: options.FieldOverrides = None, json: options.Json = False) -> None:
+    """Validate a study file and print it with every default filled in. Starts nothing."""
+    from ruamel.yaml import YAML
+
+    from tuner.spec.load import load_study, parse_assignments
+
+    file = load_study(path, parse_assignments(sets or []))
+    if json:
+        sys.stdout.write(as_json(file.study.plain()))
+    else:
+        yaml = YAML(typ="safe", pure=True)
+        yaml.representer.sort_base_mapping_type_on_output = False
+        yaml.width = 100
+        yaml.dump(file.study.plain(), sys.stdout)
+    for note in file.setup.notes:
+        print(f"# {note}", file=sys.stderr if json else sys.stdout)
+    for warning in file.setup.warnings:
+        say(f"warning: {warning}")
+
+
+def run(
+    path: StudyPath,
+    sets: options.FieldOverrides = None,
+    storage: options.Storage = None,
+    ray: options.RayAddress = None,
+    threads: options.Threads = False,
+    workers: options.Workers = None,
+    json: options.Json = False,
+) -> None:
+    """Run a study, or resume or extend it."""
+    from tuner.execution.executor import Placement
+    from tuner.spec.load import load_study, parse_assignments
+
+    file = load_study(path, parse_assignments(sets or []))
+    placement = Placement(ray, threads, workers)
+
+    from tuner.cli.display import display
+    from tuner.runner import run_file
+    from tuner.storage.database import Database
+
+    database = Database(storage)
+    with display() as progress:
+        result = run_file(file, database, placement, progress)
+    print_result(result, json)
+    say(f"Stored in {database}.")

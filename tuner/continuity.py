@@ -1,0 +1,59 @@
+"""Refuse to go on with a study whose new trials could not be compared with the stored ones."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from importlib.metadata import version
+from platform import python_version
+from typing import Any
+
+from tuner.spec.document import Location
+from tuner.spec.load import StudyFile, validated
+from tuner.storage.reader import Header
+
+_PACKAGES = ("dmm-tuner", "optuna", "cmaes", "numpy", "numba", "llvmlite", "scipy", "ray")
+
+
+def current_versions() -> dict[str, str]:
+    return {"python": python_version()} | {name: version(name) for name in _PACKAGES}
+
+
+def check_unchanged(file: StudyFile, stored: Header) -> None:
+    """Names and paths may change: what they lead to is compared by its fingerprint."""
+    study = file.study
+    if stored.kind != study.kind:
+        _refuse(file, ("kind",), f"was {stored.kind}")
+    # Read through the model, so that fields added since then have their defaults.
+    before = validated(type(study), stored.spec).plain()
+    free = ("name", "solver.model", "problem.files", *study.MAY_CHANGE)
+    for field, fingerprint in file.fingerprints.items():
+        if stored.fingerprints.get(field) != fingerprint:
+            what = "equations" if field == "solver.model" else "formulas"
+            _refuse(file, tuple(field.split(".")), f"had other {what}")
+    for location, old in _differences(before, study.plain(), (), free):
+        _refuse(file, location, "was not set" if old is None else f"was {json.dumps(old)}")
+
+
+def _differences(
+    old: Any, new: Any, at: Location, free: tuple[str, ...]
+) -> Iterator[tuple[Location, Any]]:
+    if old == new or ".".join(map(str, at)) in free:
+        return
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _differences(old.get(key), new.get(key), (*at, key), free)
+    else:
+        yield at, old
+
+
+def _refuse(file: StudyFile, location: Location, was: str) -> None:
+    name = file.study.name
+    advice = f"--set {shlex.quote(f'name={name}-2')}"
+    if hasattr(file.study, "search"):
+        start = shlex.quote(f"search.start_from={name}")
+        advice += f", and add --set {start} to begin from its best trials"
+    raise file.document.error(
+        location,
+        f"{was} when the study {name!r} was stored, and its results would not be comparable; "
+        f"change it back, or start a new study with {advice}",
+    )

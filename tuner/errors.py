@@ -1,0 +1,23 @@
+"""The two errors that users see. Each carries one complete message."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """The input is wrong, and nothing was started or stored. Exit code 2."""
+
+
+class RunError(RuntimeError):
+    """The work could not go on; what was stored is kept. Exit code 1."""
+
+
+@contextmanager
+def blaming(source: str = "") -> Iterator[None]:
+    """Treat a ValueError, which is how `sim` refuses input, as the fault of a flag or a file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{source}: {error}" if source else str(error)) from None

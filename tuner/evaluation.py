@@ -1,0 +1,37 @@
+"""Measure one parameter set on planted formulas."""
+
+from typing import Any
+
+from sim import barthel
+from tuner.execution.executor import Placement
+from tuner.execution.lab import Lab
+from tuner.measurement import measure
+from tuner.objectives import make_objective
+from tuner.parameter_sets import Choice
+from tuner.problems.planted import PlantedSource
+from tuner.progress import Progress
+from tuner.samples import Bench
+from tuner.search.final_test import run_to_cap
+
+
+def evaluate(
+    choice: Choice,
+    sizes: list[int],
+    *,
+    instances: int,
+    max_steps: int,
+    seed: int,
+    cpu_time: bool,
+    placement: Placement,
+    progress: Progress,
+) -> dict[str, Any]:
+    """On the test instances of a study with this seed, which no search sees."""
+    source, samples = PlantedSource(barthel.RATIO, barthel.P0), []
+    with Lab(placement, progress) as lab:
+        bench = Bench(lab, choice.solver, progress.advance)
+        for size in sizes:
+            progress.begin(f"N = {size}", instances)
+            drawn = source.draw(seed, "test", size, instances)
+            samples += run_to_cap(bench, drawn, [choice.params], max_steps, cpu_time)
+    objective = make_objective("scaling", sizes, max_steps) if len(sizes) == 3 else None
+    return {"model": choice.model, "params": choice.params} | measure(samples, objective).document()

@@ -1,0 +1,1 @@
+"""Run simulations on threads or on Ray."""

@@ -1,0 +1,85 @@
+"""What a worker does: run all candidates on some instances."""
+
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
+
+from sim.runs import Solver, Stop
+from tuner.problems.source import Instance
+
+SKIP = -1  # in place of a cap
+
+
+@dataclass(frozen=True)
+class Task:
+    solver: Solver
+    instances: Sequence[Instance]
+    table: NDArray[np.float32]  # [candidate, parameter]
+    caps: NDArray[np.int64]  # [instance, candidate]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    steps: NDArray[np.float64]  # [instance, candidate]; infinite unless solved
+    errors: dict[int, str]  # by candidate: what went wrong on the first instance where it did
+
+
+# A search returns to the same instances in every generation. Two million clauses: some 50 MB.
+@cached(
+    LRUCache(2_000_000, getsizeof=lambda entry: entry[1] + 50),
+    key=lambda solver, instance: (solver.fingerprint, instance),
+    lock=threading.Lock(),
+)
+def _prepared(solver: Solver, instance: Instance) -> tuple[Any, int]:
+    return solver.prepare(instance.formula(), instance.start_seed), instance.n_clauses
+
+
+def prepared(solver: Solver, instance: Instance) -> Any:
+    return _prepared(solver, instance)[0]
+
+
+def run_task(task: Task, stop: Stop) -> Outcome:
+    outcome = Outcome(np.full(task.caps.shape, np.inf), {})
+    for row, caps in enumerate(task.caps):
+        candidates = np.flatnonzero(caps != SKIP)
+        if len(candidates) and not stop.is_set():
+            _run(task, row, candidates, stop, outcome)
+    return outcome
+
+
+def _run(task: Task, row: int, candidates: NDArray[np.intp], stop: Stop, into: Outcome) -> None:
+    try:
+        formula = prepared(task.solver, task.instances[row])
+        runs = task.solver.run(formula, task.table[candidates], task.caps[row, candidates], stop)
+    except (MemoryError, OSError):  # the machine's fault, so not stored against a candidate
+        raise
+    except Exception as error:
+        if len(candidates) == 1:
+            into.errors.setdefault(int(candidates[0]), f"{type(error).__name__}: {error}")
+        else:  # find out whose fault it is
+            for alone in candidates[:, None]:
+                _run(task, row, alone, stop, into)
+        return
+    into.steps[row, candidates] = np.where(runs.solved, runs.steps, np.inf)
+    for candidate in candidates[runs.diverged]:
+        into.errors.setdefault(int(candidate), "the state became NaN or infinite")
+
+
+def time_steps(task: Task, stop: Stop) -> NDArray[np.float64]:
+    """[candidate, (CPU seconds, steps)], each candidate running alone so that none shares."""
+    totals = np.zeros((len(task.table), 2))
+    for instance, caps in zip(task.instances, task.caps, strict=True):
+        formula = prepared(task.solver, instance)
+        for candidate in range(len(task.table)):
+            table, cap = task.table[[candidate]], caps[[candidate]]
+            task.solver.run(formula, table, cap * 0, stop)  # compiles, and fills the caches
+            began = time.thread_time()
+            runs = task.solver.run(formula, table, cap, stop)
+            totals[candidate] += time.thread_time() - began, runs.steps[0]
+    return totals

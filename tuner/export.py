@@ -1,0 +1,38 @@
+"""Rows of results as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+_BY_SIZE = {"medians": "median", "solved": "solved", "caps": "cap"}
+
+
+def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    flat = [dict(_cells(row)) for row in rows]
+    columns = list(dict.fromkeys(name for row in flat for name in row)) or ["trial"]
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_as_text, columns))
+    writer.writerows([_as_text(row.get(name)) for name in columns] for row in flat)
+    return out.getvalue()
+
+
+def _cells(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """One column for each parameter, term and size: beta, slope, median_100, tempering_rung."""
+    for name, value in row.items():
+        if name in _BY_SIZE and isinstance(value, list):
+            yield from (
+                (f"{_BY_SIZE[name]}_{n}", v) for n, v in zip(row["sizes"], value, strict=True)
+            )
+        elif isinstance(value, dict):
+            bare = name in ("params", "terms") and not value.keys() & row.keys()
+            yield from ((key if bare else f"{name}_{key}", inner) for key, inner in value.items())
+        elif name != "sizes" and not (value is None and name in ("terms", "tempering")):
+            yield name, value
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value

@@ -1,0 +1,36 @@
+"""All that a kind of study is given to do its work."""
+
+import time
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from tuner.execution.lab import Lab
+from tuner.progress import Progress
+from tuner.samples import Bench
+from tuner.spec.study import Setup
+
+if TYPE_CHECKING:  # checking a study file needs no database library
+    from tuner.storage.reader import StoredStudy
+    from tuner.storage.writer import Writer
+
+
+@dataclass
+class Job:
+    setup: Setup
+    lab: Lab
+    store: "Writer"
+    progress: Progress
+    earlier: "dict[str, StoredStudy]"  # those of `Study.builds_on`, by name
+    timed_out: bool = False
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def bench(self) -> Bench:
+        return Bench(self.lab, self.setup.solver)
+
+    def out_of_time(self, timeout: float | None) -> bool:
+        """Ask only when there is work left: a yes marks the study as unfinished."""
+        if not self.timed_out and timeout and time.monotonic() - self.began > timeout:
+            self.progress.warn("search.timeout is reached; run the same command again to go on")
+            self.timed_out = True
+        return self.timed_out

@@ -1,0 +1,107 @@
+"""Published numbers: medians, the objective and speed-ups, with 95% bootstrap intervals.
+
+A censored median is only known to lie above the cap, so every statistic is carried as the least
+and the most that it can be. An end of an interval that the data leave open is None.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.streams import stream
+from tuner.objectives import Objective
+from tuner.samples import Sample, Steps, median
+
+RESAMPLES = 2000
+
+Interval = list[float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """One parameter set at each size. Entry 0 of each array is the sample, the rest resamples."""
+
+    samples: Sequence[Sample]
+    objective: Objective | None
+    medians: Steps  # [size, resample]
+    least: Steps  # of the objective
+    most: Steps
+
+    def document(self) -> dict[str, Any]:
+        samples, objective = self.samples, self.objective
+        medians = [sample.median for sample in samples]
+        known = objective and self.least[0] == self.most[0] and medians[-1] is not None
+        errors = [sample.error for sample in samples if sample.error]
+        document = {
+            "sizes": [sample.size for sample in samples],
+            "instances": min(len(sample.steps) for sample in samples),
+            "max_steps": samples[-1].cap,
+            "medians": medians,
+            "median_intervals": [
+                interval(np.minimum(resampled, sample.cap), resampled)
+                for sample, resampled in zip(samples, self.medians, strict=True)
+            ],
+            "solved": [sample.solved for sample in samples],
+            "objective": objective.name if objective else None,
+            "value": float(self.least[0]) if known else None,
+            "interval": interval(self.least, self.most) if known else None,
+            "terms": (objective.terms(medians) or None) if objective else None,
+        }
+        if any(sample.seconds_per_step is not None for sample in samples):
+            document["cpu_seconds"] = [
+                s.median * s.seconds_per_step
+                if s.median is not None and s.seconds_per_step
+                else None
+                for s in samples
+            ]
+        return document | ({"error": errors[0]} if errors else {})
+
+
+def measure(samples: Sequence[Sample], objective: Objective | None) -> Measurement:
+    """Sets that ran on the same instances get the same resamples, which pairs them."""
+    medians, bounds = [], []
+    for block in zip(*(_resampled(sample, samples) for sample in samples), strict=True):
+        medians.append([median(steps) for steps in block])
+        bounds.append(objective.bounds(block) if objective else np.zeros((2, len(block[0]))))
+    least, most = np.concatenate(bounds, axis=1)
+    return Measurement(samples, objective, np.concatenate(medians, axis=1), least, most)
+
+
+def _resampled(sample: Sample, all_sizes: Sequence[Sample]) -> Iterator[Steps]:
+    """The sample, then blocks of [resample, run]. Restarts of a formula are drawn together."""
+    yield sample.steps[None]
+    one_formula = sample.restarts == len(sample.steps)
+    formulas = sample.steps.reshape(-1, 1 if one_formula else sample.restarts)
+    rng = stream(0, "bootstrap", sample.size)
+    per_block = max(1, 500_000 // max(len(other.steps) for other in all_sizes))
+    for start in range(0, RESAMPLES, per_block):
+        count = min(per_block, RESAMPLES - start)
+        chosen = (rng.random((count, len(formulas))) * len(formulas)).astype(np.intp)
+        yield formulas[chosen].reshape(count, -1)
+
+
+def interval(least: Steps, most: Steps) -> Interval:
+    """Percentiles of the resamples."""
+    low = float(np.quantile(least[1:], 0.025, method="lower"))
+    high = float(np.quantile(most[1:], 0.975, method="higher"))
+    return [end if math.isfinite(end) else None for end in (low, high)]
+
+
+def compare(winner: Measurement, baseline: Measurement) -> dict[str, Any]:
+    """How many times fewer median steps the winner takes, on the same instances."""
+    speedups, intervals = [], []
+    for sample, ours, theirs in zip(winner.samples, winner.medians, baseline.medians, strict=True):
+        ours, theirs = np.maximum(ours, 1), np.maximum(theirs, 1)
+        least, most = np.minimum(theirs, sample.cap) / ours, theirs / np.minimum(ours, sample.cap)
+        speedups.append(float(least[0]) if least[0] == most[0] else None)
+        intervals.append(interval(least, most))
+    least, most = baseline.least - winner.most, baseline.most - winner.least
+    return {
+        "speedups": speedups,
+        "speedup_intervals": intervals,
+        "gain": float(least[0]) if least[0] == most[0] else None,
+        "gain_interval": interval(least, most),
+    }

@@ -1,0 +1,69 @@
+"""What every objective offers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from sim.parameters import Params
+from tuner.problems.source import InstanceSet
+from tuner.samples import Bench, Sample, Steps
+
+Draw = Callable[[int], InstanceSet]  # the instances of a size
+
+
+@dataclass(frozen=True)
+class Score:
+    """A candidate's `value`; or, if it was cut short, a `bound` below its value; or neither."""
+
+    samples: Sequence[Sample]
+    value: float | None = None
+    bound: float | None = None
+    terms: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def error(self) -> str | None:
+        return next((sample.error for sample in self.samples if sample.error), None)
+
+
+class Objective(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def sizes(self) -> tuple[int, ...]: ...
+
+    @property
+    def penalty(self) -> float:
+        """Values from here up belong to candidates with a censored median, and to no others."""
+
+    @property
+    def per_decade(self) -> float:
+        """What ten times the steps at the largest size adds to the value."""
+
+    def score(
+        self,
+        bench: Bench,
+        draw: Draw,
+        candidates: Sequence[Params],
+        thresholds: Sequence[float] | None,
+    ) -> list[Score]:
+        """A candidate may be cut once its value must exceed its threshold.
+
+        Without thresholds every run goes to its end, which gives the same values.
+        """
+
+    def score_of(self, samples: Sequence[Sample]) -> Score:
+        """From runs that have been made, smallest size first."""
+
+    def needs_every_run(self, size: int) -> bool:
+        """Whether the value depends on more than the median at this size."""
+
+    def bounds(self, steps: Sequence[Steps]) -> tuple[Steps, Steps]:
+        """The least and the most that the value can be, given each size's [..., run] steps."""
+
+    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
+        """The parts of the value, if it has any and they are known."""
+
+    def notes(self) -> list[str]: ...
+
+    def warnings(self) -> list[str]: ...

@@ -1,0 +1,143 @@
+"""The paper's metric: intercept + c1 slope + c2 concavity of log median steps against log N."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from sim.parameters import Params
+from tuner.objectives.objective import Draw, Score
+from tuner.samples import Bench, Sample, Steps, guess_median, median
+
+C1, C2 = 2.0, 0.5
+
+_NOISY = 12  # twice the norm of the weights for (25, 50, 100)
+
+
+@dataclass(frozen=True)
+class Scaling:
+    name: ClassVar[str] = "scaling"
+
+    sizes: tuple[int, ...]
+    max_steps: int
+    c1: float = C1
+    c2: float = C2
+
+    def __post_init__(self) -> None:
+        if len(self.sizes) != 3:
+            raise ValueError(
+                f"the scaling objective takes three sizes, not {len(self.sizes)}; "
+                "give three, such as [25, 50, 100], or set `objective: steps`"
+            )
+
+    def _terms(self, logs: Sequence[float]) -> dict[str, float]:
+        (m1, m2, m3), (n1, n2, n3) = logs, map(math.log10, self.sizes)
+        return {
+            "intercept": m1,
+            "slope": (m3 - m1) / (n3 - n1),
+            "concavity": (m3 - m2) / (n3 - n2) - (m2 - m1) / (n2 - n1),
+        }
+
+    def _metric(self, logs: Sequence[float]) -> float:
+        terms = self._terms(logs)
+        return terms["intercept"] + self.c1 * terms["slope"] + self.c2 * terms["concavity"]
+
+    @cached_property
+    def weights(self) -> tuple[float, ...]:
+        """The metric is linear in the three log medians."""
+        return tuple(self._metric(unit) for unit in np.eye(3).tolist())
+
+    @property
+    def per_decade(self) -> float:
+        return self.weights[2]
+
+    @property
+    def penalty(self) -> float:
+        highest = sum(max(weight, 0) for weight in self.weights) * math.log10(self.max_steps + 1)
+        return math.ceil(highest) + 1
+
+    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
+        logs = [_log(m) for m in medians if m is not None]
+        return self._terms(logs) if len(logs) == 3 else {}
+
+    def score(
+        self,
+        bench: Bench,
+        draw: Draw,
+        candidates: Sequence[Params],
+        thresholds: Sequence[float] | None,
+    ) -> list[Score]:
+        if thresholds is None:
+            by_size = [bench.to_cap(draw(size), candidates, self.max_steps) for size in self.sizes]
+            return [self.score_of(samples) for samples in zip(*by_size, strict=True)]
+
+        found: list[list[Sample]] = [[] for _ in candidates]
+        going = list(range(len(candidates)))
+        for size in self.sizes:
+            guesses = [guess_median(size, found[c][-1] if found[c] else None) for c in going]
+            limits = [self._limit(found[c], thresholds[c]) for c in going]
+            samples = bench.to_median(draw(size), [candidates[c] for c in going], guesses, limits)
+            for c, sample in zip(going, samples, strict=True):
+                found[c].append(sample)
+            going = [c for c in going if not found[c][-1].error and found[c][-1].median is not None]
+        return [self.score_of(samples) for samples in found]
+
+    def _limit(self, smaller: Sequence[Sample], threshold: float) -> int:
+        """The highest median that could still meet the threshold.
+
+        The smaller sizes have none: their weights are negative, so being slow there helps.
+        """
+        if len(smaller) < 2 or threshold >= self.penalty or self.per_decade <= 0:
+            return self.max_steps
+        rest = self._metric([*(_log(sample.median or 0) for sample in smaller), 0])
+        decades = min((threshold - rest) / self.per_decade, math.log10(self.max_steps))
+        return min(self.max_steps, math.floor(10**decades) + 1)
+
+    def needs_every_run(self, size: int) -> bool:
+        return False
+
+    def score_of(self, samples: Sequence[Sample]) -> Score:
+        logs: list[float] = []
+        for sample in samples:
+            if sample.error:
+                return Score(samples)
+            if sample.median is not None:
+                logs.append(_log(sample.median))
+            elif sample.cap < self.max_steps:
+                return Score(samples, bound=self._metric([*logs, _log(sample.cap + 1)]))
+            else:  # graded by the sizes it did not reach and the share it did not solve
+                return Score(samples, self.penalty + (2 - len(logs)) + (1 - sample.solved))
+        return Score(samples, self._metric(logs), terms=self._terms(logs))
+
+    def bounds(self, steps: Sequence[Steps]) -> tuple[Steps, Steps]:
+        low = high = np.zeros(steps[0].shape[:-1])
+        for weight, runs in zip(self.weights, steps, strict=True):
+            if weight != 0:
+                most = np.log10(np.maximum(median(runs), 1))
+                least = np.minimum(most, math.log10(self.max_steps))
+                low = low + weight * (least if weight > 0 else most)
+                high = high + weight * (most if weight > 0 else least)
+        return low, high
+
+    def notes(self) -> list[str]:
+        pairs = zip(self.weights, self.sizes, strict=True)
+        return ["metric = " + " ".join(f"{w:+.2f} log10 median({size})" for w, size in pairs)]
+
+    def warnings(self) -> list[str]:
+        norm = math.hypot(*self.weights)
+        if norm <= _NOISY:
+            return []
+        top = max(self.sizes[-1], 12)
+        return [
+            f"the sizes {list(self.sizes)} are close: the metric multiplies the noise of a log "
+            f"median by {norm:.0f}, so the search will mostly find luck; spread them, as in "
+            f"{[top // 4, top // 2, top]}, or set `objective: steps`"
+        ]
+
+
+def _log(steps: int) -> float:
+    """A start state that is already a solution counts as one step."""
+    return math.log10(max(steps, 1))

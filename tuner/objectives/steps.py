@@ -1,0 +1,86 @@
+"""Mean log10 steps at the largest size, for those who want the fastest solver."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from sim.parameters import Params
+from tuner.objectives.objective import Draw, Score
+from tuner.samples import Bench, Sample, Steps, cap_towards, guess_median
+
+UNSOLVED_FACTOR = 10  # an unsolved run counts as this many times the cap, as in PAR10
+
+
+@dataclass(frozen=True)
+class MeanSteps:
+    name: ClassVar[str] = "steps"
+    per_decade: ClassVar[float] = 1.0
+
+    sizes: tuple[int, ...]
+    max_steps: int
+
+    @property
+    def penalty(self) -> float:
+        return math.ceil(math.log10(UNSOLVED_FACTOR * self.max_steps)) + 1
+
+    def score(
+        self,
+        bench: Bench,
+        draw: Draw,
+        candidates: Sequence[Params],
+        thresholds: Sequence[float] | None,
+    ) -> list[Score]:
+        instances = draw(self.sizes[-1])
+        if thresholds is None:
+            return [self.score_of([s]) for s in bench.to_cap(instances, candidates, self.max_steps)]
+
+        def first_cap(threshold: float) -> int:
+            if threshold >= self.penalty:  # nothing can be cut, so rounds would only repeat work
+                return self.max_steps
+            return cap_towards(min(2 * 10**threshold, 4 * guess), self.max_steps)
+
+        def next_cap(candidate: int, sample: Sample) -> int | None:
+            gap = thresholds[candidate] - float(_mean_log(sample.steps, sample.cap + 1))
+            if sample.cap >= self.max_steps or gap < 0:
+                return None
+            # If no further run were solved, this factor would close the gap.
+            needed = 10 ** min(gap / (1 - sample.solved), 2)
+            return cap_towards(sample.cap * min(max(2 * needed, 2.5), 8), self.max_steps)
+
+        guess = guess_median(instances.size, None)
+        caps = list(map(first_cap, thresholds))
+        return [self.score_of([s]) for s in bench.deepen(instances, candidates, caps, next_cap)]
+
+    def needs_every_run(self, size: int) -> bool:
+        return size == self.sizes[-1]
+
+    def score_of(self, samples: Sequence[Sample]) -> Score:
+        sample = samples[-1]
+        if sample.error:
+            return Score([sample])
+        if sample.cap < self.max_steps and sample.solved < 1:
+            return Score([sample], bound=float(_mean_log(sample.steps, sample.cap + 1)))
+        if sample.median is None:
+            return Score([sample], self.penalty + (1 - sample.solved))
+        return Score([sample], float(self.bounds([sample.steps])[0]))
+
+    def bounds(self, steps: Sequence[Steps]) -> tuple[Steps, Steps]:
+        value = _mean_log(steps[-1], UNSOLVED_FACTOR * self.max_steps)
+        return value, value
+
+    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
+        return {}
+
+    def notes(self) -> list[str]:
+        return [f"value = mean log10 steps at N = {self.sizes[-1]}"]
+
+    def warnings(self) -> list[str]:
+        return []
+
+
+def _mean_log(steps: Steps, unsolved: int) -> Steps:
+    # Rounded, because NumPy's logarithm differs in its last bit between CPUs.
+    return np.log10(np.clip(steps, 1, unsolved)).mean(axis=-1).round(10)

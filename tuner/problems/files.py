@@ -1,0 +1,139 @@
+"""Users' DIMACS files, grouped by size and split into the three instance sets."""
+
+import glob
+import hashlib
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sim import Formula
+from sim.dimacs import read_dimacs
+from sim.streams import derive
+from tuner.problems.source import InstanceSet
+
+PURPOSES = ("search", "selection", "test")
+
+
+@dataclass(frozen=True)
+class FileInstance:
+    """Carries its formula, so workers never see the file."""
+
+    digest: str
+    content: Formula = field(compare=False)
+    start_seed: int = 0
+
+    @property
+    def n_clauses(self) -> int:
+        return self.content.n_clauses
+
+    def formula(self) -> Formula:
+        return self.content
+
+
+Group = dict[str, list[FileInstance]]  # by purpose
+
+
+@dataclass(frozen=True)
+class FileSource:
+    groups: Mapping[int, Group]
+    read_warnings: Sequence[str]
+
+    @property
+    def sizes(self) -> list[int]:
+        return sorted(self.groups)
+
+    @property
+    def fingerprint(self) -> str:
+        sets = [(n, [[f.digest for f in self.groups[n][p]] for p in PURPOSES]) for n in self.sizes]
+        return hashlib.sha256(repr(sets).encode()).hexdigest()[:16]
+
+    def draw(self, seed: int, purpose: str, size: int, count: int, batch: int = 0) -> InstanceSet:
+        files = self.groups[size][purpose]
+        chosen = [files[(batch * count + i) % len(files)] for i in range(min(count, len(files)))]
+        restarts = math.ceil(count / len(chosen))
+        instances = [
+            FileInstance(file.digest, file.content, derive(seed, purpose, size, batch, i, restart))
+            for i, file in enumerate(chosen)
+            for restart in range(restarts)
+        ]
+        return InstanceSet(size, instances, restarts)
+
+    def warnings_for(self, sizes: Iterable[int]) -> list[str]:
+        """Raises a ValueError for a size that the files cannot serve."""
+        found = list(self.read_warnings)
+        for size in sorted(sizes):
+            if size not in self.groups:
+                raise ValueError(f"no file has {size} variables; the files have {self.sizes}")
+            group = self.groups[size]
+            for purpose in PURPOSES:
+                if not group[purpose]:
+                    raise ValueError(f"the {purpose} files have none with {size} variables")
+            if len({file.digest for files in group.values() for file in files}) < 3:
+                found.append(
+                    f"fewer than 3 formulas have {size} variables, so sets share a formula and "
+                    "differ in their start states only: the result may not carry over to others"
+                )
+            elif len(group["test"]) < 10:
+                count = len(group["test"])
+                found.append(f"only {count} test formulas at N = {size}: its intervals are rough")
+        return found
+
+
+def read_files(globs: Mapping[str, list[str]], folder: Path, seed: int, pool: bool) -> FileSource:
+    """`globs` has the key `all`, or one for each purpose. `pool` makes all sizes one group."""
+    found: dict[str, tuple[str, Path, FileInstance]] = {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for purpose, patterns in globs.items():
+            for path in _matches(patterns, folder):
+                file = _read(path)
+                first_purpose, first_path, _ = found.setdefault(file.digest, (purpose, path, file))
+                if first_purpose != purpose:
+                    raise ValueError(
+                        f"{path} ({purpose}) repeats {first_path} ({first_purpose}); "
+                        "the sets must share none"
+                    )
+
+    largest = max(file.content.n_variables for _, _, file in found.values())
+    by_size: dict[int, Group] = {}
+    # In an order that depends on the formulas and the seed, not on the files' names.
+    for digest in sorted(found, key=lambda digest: (derive(seed, "split", digest), digest)):
+        purpose, _, file = found[digest]
+        size = largest if pool else file.content.n_variables
+        by_size.setdefault(size, {key: [] for key in globs})[purpose].append(file)
+    groups = {n: _split(group["all"]) if "all" in group else group for n, group in by_size.items()}
+    return FileSource(groups, [str(warning.message) for warning in caught])
+
+
+def _matches(patterns: list[str], folder: Path) -> Iterable[Path]:
+    for pattern in patterns:
+        literal = folder / Path(pattern).expanduser()
+        if literal.is_file():
+            yield literal
+            continue
+        portable = str(Path(pattern.replace("\\", "/")).expanduser())
+        if (folder / portable).is_dir():
+            portable = f"{glob.escape(portable)}/*.cnf*"
+        names = sorted(glob.glob(portable, root_dir=folder, recursive=True))
+        paths = [folder / name for name in names if (folder / name).is_file()]
+        if not paths:
+            raise ValueError(f"no file matches {pattern!r} in {folder.resolve()}")
+        yield from paths
+
+
+def _read(path: Path) -> FileInstance:
+    formula = read_dimacs(path)
+    content = hashlib.sha256(str(formula.n_variables).encode())
+    content.update(formula.literals.astype("<i4").tobytes())
+    content.update(formula.offsets.astype("<i8").tobytes())
+    return FileInstance(content.hexdigest(), formula)
+
+
+def _split(files: list[FileInstance]) -> Group:
+    """40% for the search, 20% for the selection and 40% for the test."""
+    if len(files) < 3:
+        return {"search": files[:1], "selection": files[:1], "test": files[-1:]}
+    n = max(1, round(0.4 * len(files) - 0.2))
+    return {"search": files[:n], "selection": files[n:-n], "test": files[-n:]}

@@ -1,0 +1,27 @@
+"""The result document of a stored study, finished or not."""
+
+from typing import Any
+
+from tuner.errors import RunError
+from tuner.kinds import KINDS, Kind, load_kind
+from tuner.storage.reader import StoredStudy
+from tuner.trials import counts
+
+
+def kind_of(stored: StoredStudy) -> Kind:
+    if stored.header.kind not in KINDS:
+        raise RunError(f"{stored.header.name!r} is a study of a newer kind; upgrade dmm-tuner")
+    return load_kind(stored.header.kind)
+
+
+def result_document(stored: StoredStudy) -> dict[str, Any]:
+    """While a study is being extended, this is its last result with `finished` false."""
+    header = stored.header
+    return {
+        "study": header.name,
+        "kind": header.kind,
+        "finished": header.finished,
+        "model": header.spec["solver"]["model"],
+        "trials": counts(stored.trials),
+        **(stored.record("result") or kind_of(stored).so_far(stored)),
+    }

@@ -1,0 +1,79 @@
+"""Run a study file: new, interrupted or extended, it does only what is missing."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tuner.continuity import check_unchanged, current_versions
+from tuner.errors import InputError
+from tuner.execution.executor import Placement
+from tuner.execution.lab import Lab
+from tuner.job import Job
+from tuner.kinds import load_kind
+from tuner.progress import Progress
+from tuner.results import result_document
+from tuner.spec.load import StudyFile, load_study
+from tuner.storage.database import Database
+from tuner.storage.link import Link
+from tuner.storage.reader import StoredStudy, list_studies, read_study
+from tuner.storage.schema import ensure_schema
+from tuner.storage.writer import Writer, open_study
+
+
+def run(
+    study: str | os.PathLike[str],
+    storage: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    ray: str | None = None,
+    threads: bool = False,
+    workers: int | None = None,
+) -> dict[str, Any]:
+    """Do what `tuner run` does, and return the result document.
+
+    `overrides` are as `--set`: `{"search.trials": 64}`. If this process has already joined a Ray,
+    that one is used. Raises `InputError` for bad input and `RunError` if the work cannot go on;
+    progress and warnings go to the logger `tuner`.
+    """
+    file = load_study(Path(study), overrides)
+    return run_file(file, Database(storage), Placement(ray, threads, workers), Progress())
+
+
+def run_file(
+    file: StudyFile, database: Database, placement: Placement, progress: Progress
+) -> dict[str, Any]:
+    study, versions = file.study, current_versions()
+    for warning in file.setup.warnings:
+        progress.warn(warning)
+    earlier = _earlier_studies(file, database)
+    ensure_schema(database)
+
+    with Link(database, study.name, progress) as link, Lab(placement, progress) as lab:
+        described = {"spec": study.plain(), "source": file.document.text}
+        new = described | {"fingerprints": file.fingerprints, "versions": [versions]}
+        store = Writer(link, open_study(link, study.name, new))
+        header = store.stored.header
+        check_unchanged(file, header)
+        if not (header.finished and header.spec == described["spec"]):
+            history = (
+                header.versions if versions in header.versions else [*header.versions, versions]
+            )
+            store.update(finished=False, versions=history, **described)
+            job = Job(file.setup, lab, store, progress, earlier)
+            store.put("result", load_kind(study.kind).run(job, study))
+            store.update(finished=not job.timed_out)
+        return result_document(store.stored)
+
+
+def _earlier_studies(file: StudyFile, database: Database) -> dict[str, StoredStudy]:
+    earlier = {}
+    for field, name in file.study.builds_on().items():
+        try:
+            earlier[name] = read_study(database, name)
+        except InputError as error:
+            # A study that has begun has taken what it needs, and outlives the one it built on.
+            begun = file.study.name in (header.name for header in list_studies(database))
+            if not (begun and read_study(database, file.study.name).records):
+                raise file.document.error(tuple(field.split(".")), str(error)) from None
+    return earlier

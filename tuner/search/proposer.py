@@ -1,0 +1,155 @@
+"""Any of Optuna's samplers, asked for a generation at a time.
+
+The sampler works on a study in memory. To resume, it is taken through the stored generations
+again, so that the database holds no sampler's private state and never an unfinished trial.
+"""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna import distributions, samplers
+
+from sim.parameters import Parameter, Params, complete, find
+from sim.streams import derive
+from tuner.spec.search import Sampler
+from tuner.spec.space import Range, Space, fixed_values
+from tuner.tempering.ledger import MOVE_KEY, Move
+from tuner.tempering.sampler import ParallelTemperingSampler
+from tuner.tempering.settings import paper_replicas
+
+
+@dataclass(frozen=True)
+class Proposal:
+    params: Params
+    move: Move | None  # tempering's
+
+
+class Proposer:
+    """Generation 0 is the starting points; a grid has none."""
+
+    def __init__(
+        self,
+        options: Sampler,
+        space: Space,
+        parameters: Sequence[Parameter],
+        starts: Sequence[Params],
+        size: int,
+        trials: int,
+        seed: int,
+    ) -> None:
+        self._options, self._parameters, self._seed = options, parameters, seed
+        self._fixed = fixed_values(space)
+        free = {name: r for name, r in space.items() if name not in self._fixed}
+        self._space = {name: _distribution(r, find(parameters, name)) for name, r in free.items()}
+        self.batch = options.batch or options.replicas or paper_replicas(size)
+        self.trials = trials
+        self._starts = [
+            {n: free[n].nearest(start.get(n, find(parameters, n).default)) for n in free}
+            for start in ([] if options.name == "grid" else starts[: self.batch])
+        ]
+        self._storage = optuna.storages.InMemoryStorage()
+        self._open: list[optuna.Trial] = []
+        self.generation = 0
+        with _quiet():
+            self._study = optuna.create_study(storage=self._storage, sampler=self._sampler(free))
+            for start in self._starts:
+                self._study.enqueue_trial({n: self._typed(n, v) for n, v in start.items()})
+
+    def _typed(self, name: str, value: float) -> float:
+        return round(value) if find(self._parameters, name).integer else value
+
+    def _sampler(self, free: Space) -> samplers.BaseSampler:
+        options, seed = self._options, derive(self._seed, "sampler") % 2**32
+        if options.name == "pt":
+            given = options.model_dump(include={"t_min", "t_max", "step", "steps", "adapt", "leap"})
+            return ParallelTemperingSampler(seed=seed, replicas=self.batch, **given)
+        if options.name == "cmaes":
+            start = self._starts[0]
+            x0 = {n: start[n] for n, r in free.items() if not r.choices}
+            return samplers.CmaEsSampler(x0=x0, popsize=self.batch, seed=seed)
+        if options.name == "qmc":
+            return samplers.QMCSampler(scramble=True, seed=seed)
+        if options.name == "grid":
+            grid = {n: sorted({self._typed(n, v) for v in _grid(r)}) for n, r in free.items()}
+            self.trials = min(self.trials, math.prod(map(len, grid.values())))
+            return _Grid(grid, seed=seed)
+        return samplers.RandomSampler(seed=seed)  # TPE replaces it in each generation
+
+    @property
+    def searched(self) -> dict[str, str]:
+        return {name: distributions.distribution_to_json(d) for name, d in self._space.items()}
+
+    @property
+    def generation_size(self) -> int:
+        return len(self._starts) if self.generation == 0 and self._starts else self.batch
+
+    def ask(self, count: int, known: Sequence[Params]) -> list[Proposal]:
+        """The first `len(known)` were proposed in an earlier run, and are taken as they were."""
+        with _quiet():
+            if self._options.name == "tpe":
+                # Seeded afresh, it has no state; so resuming need not repeat its slow sampling.
+                seed = derive(self._seed, "tpe", self.generation) % 2**32
+                make = samplers.TPESampler if len(known) < count else samplers.RandomSampler
+                self._study.sampler = make(seed=seed)
+            self._open = []
+            return [self._ask(known[i] if i < len(known) else None) for i in range(count)]
+
+    def _ask(self, known: Params | None) -> Proposal:
+        trial = self._study.ask(self._space)
+        self._open.append(trial)
+        trial_id = self._storage.get_trial_id_from_study_id_trial_number(0, trial.number)
+        # Another release or CPU may propose differently; the sampler must learn what was run.
+        for name, distribution in self._space.items() if known else ():
+            value = distribution.to_internal_repr(known[name] if known else None)
+            self._storage.set_trial_param(trial_id, name, value, distribution)
+        frozen = self._storage.get_trial(trial_id)
+        move = frozen.system_attrs.get(MOVE_KEY)
+        return Proposal(
+            complete(self._parameters, self._fixed | frozen.params), move and Move(**move)
+        )
+
+    def tell(self, values: Sequence[float]) -> None:
+        with _quiet():
+            for trial, value in zip(self._open, values, strict=True):
+                self._study.tell(trial, value)
+        self.generation += 1
+
+
+class _Grid(samplers.GridSampler):
+    def after_trial(self, *_: Any, **__: Any) -> None:
+        """The original stops `Study.optimize` at the last point, and raises outside of it."""
+
+
+def _distribution(r: Range, parameter: Parameter) -> distributions.BaseDistribution:
+    if r.choices:
+        return distributions.CategoricalDistribution([parameter.checked(c) for c in r.choices])
+    assert r.low is not None and r.high is not None
+    if parameter.integer:
+        return distributions.IntDistribution(int(r.low), int(r.high), log=bool(r.log))
+    return distributions.FloatDistribution(r.low, r.high, log=bool(r.log))
+
+
+def _grid(r: Range) -> list[float]:
+    if r.choices:
+        return r.choices
+    assert r.low is not None and r.high is not None and r.points is not None
+    points = (np.geomspace if r.log else np.linspace)(r.low, r.high, r.points)
+    return [r.nearest(float(f"{point:.12g}")) for point in points]
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Optuna's log lines and its notices about experimental samplers are not our users' concern."""
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)

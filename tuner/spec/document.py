@@ -1,0 +1,170 @@
+"""Read YAML into dicts, lists and text, remembering the line of every field.
+
+Scalars stay text until a field says what they are, so `1e-4` can be a number and `no` a name.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.reader import ReaderError
+
+from sim.encoding import detect_encoding
+from tuner.errors import InputError
+
+MAX_BYTES = 256 * 1024
+MAX_DEPTH = 16
+MAX_VALUES = 10_000  # counting an alias as all that it stands for
+
+Location = tuple[str | int, ...]
+
+_NULLS = {"", "~", "null", "Null", "NULL"}
+
+
+@dataclass
+class Document:
+    source: str
+    text: str
+    data: Any = None
+    origins: dict[Location, str] = field(default_factory=dict)
+
+    def error(self, location: Location, message: str) -> InputError:
+        """An error that names the field, and its line or else that of its section."""
+        known = (location[:n] for n in range(len(location), 0, -1))
+        origin = next((self.origins[at] for at in known if at in self.origins), f"{self.source}:1")
+        name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
+        return InputError(": ".join(filter(None, [origin, name.lstrip("."), message])))
+
+
+def read_document(path: Path) -> Document:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 1024} KiB")
+    # Bytes of an unknown code page are harmless in comments; in a value they are refused below.
+    return parse_document(raw.decode(detect_encoding(raw), errors="replace"), str(path))
+
+
+def parse_document(text: str, source: str) -> Document:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    document = Document(source, text)
+    try:
+        stream = YAML(typ="safe", pure=True).parse(_with_plain_spaces(text))
+        document.data = _Builder(document, iter(stream)).only_document()
+    except MarkedYAMLError as error:
+        raise _syntax_error(document, error) from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{source}:{line}: holds a control character; save it as text") from None
+    except (YAMLError, AssertionError) as error:  # an unknown %YAML version is an assertion
+        raise InputError(f"{source}:1: not valid YAML: {error}") from None
+    return document
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text pasted from a page has no-break spaces, and the parser trips on tabs after a value."""
+    lines = text.replace("\u00a0", " ").split("\n")
+    return "\n".join(_tabs_to_spaces(line) for line in lines)
+
+
+def _tabs_to_spaces(line: str) -> str:
+    body = line.lstrip(" \t")
+    indented = body and not body.startswith("#")
+    return (line[: len(line) - len(body)] if indented else "") + body.replace("\t", " ")
+
+
+def _syntax_error(document: Document, error: MarkedYAMLError) -> InputError:
+    unclosed = "flow" in (error.context or "") or "scanning a" in (error.context or "")
+    mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
+    if "'\\t'" in error.problem:
+        fix = "indent with spaces, not tabs"
+    else:
+        fix = "check the indentation, brackets and quotes, and put a space after each colon"
+    return InputError(f"{document.source}:{mark.line + 1}: not valid YAML ({error.problem}); {fix}")
+
+
+class _Builder:
+    """Builds from the parser's events, so that a limit stops the reading at once."""
+
+    def __init__(self, document: Document, stream: Iterator[Any]) -> None:
+        self.document, self.stream = document, stream
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+
+    def only_document(self) -> Any:
+        data = None
+        for event in self.stream:
+            if isinstance(event, events.DocumentStartEvent):
+                found = self.value(next(self.stream), ())
+                if found is not None and data is not None:
+                    self.refuse(event, "a second document starts here; keep one in each file")
+                data = data if found is None else found
+        return data
+
+    def value(self, event: Any, at: Location) -> Any:
+        before = self.values
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self.anchors:
+                self.refuse(event, f"*{event.anchor} has no complete &anchor above; quote a glob")
+            data, size = self.anchors[event.anchor]
+            self.count(event, size)
+            return data
+        self.count(event, 1)
+        if len(at) > MAX_DEPTH:
+            self.refuse(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
+        if event.tag and str(event.tag).rpartition(":")[2] not in ("str", "int", "float", "bool"):
+            self.refuse(event, f"the tag {event.tag} is not supported; remove it")
+
+        if isinstance(event, events.ScalarEvent):
+            if "\ufffd" in event.value:
+                self.refuse(event, "this value is not UTF-8; save the file as UTF-8")
+            data = None if not event.style and event.value in _NULLS else str(event.value)
+        elif isinstance(event, events.SequenceStartEvent):
+            data = self.sequence(at)
+        else:
+            data = self.mapping(at)
+        if event.anchor:
+            self.anchors[event.anchor] = (data, self.values - before)
+        return data
+
+    def sequence(self, at: Location) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(self.stream), events.SequenceEndEvent):
+            self.document.origins[(*at, len(items))] = self.origin(event)
+            items.append(self.value(event, (*at, len(items))))
+        return items
+
+    def mapping(self, at: Location) -> dict[str, Any]:
+        items: dict[str, Any] = {}
+        while not isinstance(event := next(self.stream), events.MappingEndEvent):
+            key = self.value(event, (*at, "?"))
+            if not isinstance(key, str):
+                self.refuse(event, "expected a field's name before the colon")
+            if key in items:
+                first = self.document.origins[(*at, key)].rpartition(":")[2]
+                self.refuse(event, f"{key!r} is repeated (first on line {first}); keep one")
+            self.document.origins[(*at, key)] = self.origin(event)
+            items[key] = self.value(next(self.stream), (*at, key))
+        merged = items.pop("<<", [])
+        for inherited in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(inherited, dict):
+                self.refuse(event, "<< takes an alias of a section, such as *defaults")
+            items = inherited | items
+        return items
+
+    def count(self, event: Any, size: int) -> None:
+        self.values += size
+        if self.values > MAX_VALUES:
+            self.refuse(event, f"more than the limit of {MAX_VALUES:,} values, aliases expanded")
+
+    def origin(self, event: Any) -> str:
+        return f"{self.document.source}:{event.start_mark.line + 1}"
+
+    def refuse(self, event: Any, message: str) -> NoReturn:
+        raise InputError(f"{self.origin(event)}: {message}")

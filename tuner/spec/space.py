@@ -1,0 +1,92 @@
+"""The search space: a range, a list of choices or one fixed value for each parameter."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+
+from sim.parameters import Parameter, Params, find
+from tuner.spec.fields import FieldError, Number, Section, Whole, at
+
+GRID_POINTS = 3
+LARGEST_GRID = 10**6
+
+
+class Range(Section):
+    low: Number | None = None
+    high: Number | None = None
+    log: bool | None = None
+    points: Annotated[Whole, Field(ge=2, le=10_000)] | None = None  # for the grid sampler
+    choices: Annotated[list[Number], Field(min_length=1)] | None = None
+
+    @classmethod
+    def spelled_out(cls, data: Any) -> Any:
+        if isinstance(data, list):  # [1, 100] could mean either
+            raise ValueError("write {low: A, high: B} for a range, or {choices: [A, B]} for a list")
+        return data if isinstance(data, dict) else {"choices": [data]} if data is not None else {}
+
+    @model_serializer(mode="wrap")
+    def _as_typed(self, as_fields: SerializerFunctionWrapHandler) -> Any:
+        return self.choices[0] if self.choices and len(self.choices) == 1 else as_fields(self)
+
+    def resolved(self, parameter: Parameter) -> "Range":
+        if self.choices:
+            if self.model_fields_set != {"choices"}:
+                raise ValueError("give either choices or a range, not both")
+            values = dict.fromkeys(map(parameter.checked, self.choices))
+            return Range(choices=list(values))
+
+        low = parameter.low if self.low is None else self.low
+        high = parameter.high if self.high is None else self.high
+        log = parameter.log if self.log is None else self.log
+        if low > high:
+            raise ValueError(f"low ({low:g}) is above high ({high:g}); give a low below high")
+        if log and low <= 0:
+            raise FieldError(("low",), "a log range needs a low above 0; raise it")
+        for end, value in (("low", low), ("high", high)):
+            with at(end):
+                parameter.checked(value)
+        if low == high:
+            return Range(choices=[low])
+        return Range(low=low, high=high, log=log, points=self.points)
+
+    def nearest(self, value: float) -> float:
+        """The value of this resolved range that is closest to `value`."""
+        if self.choices:
+            return min(self.choices, key=lambda choice: abs(choice - value))
+        assert self.low is not None and self.high is not None
+        return min(max(value, self.low), self.high)
+
+
+Space = dict[str, Range]
+
+
+def resolve_space(space: Mapping[str, Range], parameters: Sequence[Parameter]) -> Space:
+    """A parameter left out keeps the model's range."""
+    for name in space:
+        with at(name):
+            find(parameters, name)
+    resolved = {}
+    for parameter in parameters:
+        if parameter.name in space or not parameter.optional:
+            with at(parameter.name):
+                resolved[parameter.name] = space.get(parameter.name, Range()).resolved(parameter)
+    if len(fixed_values(resolved)) == len(resolved):
+        raise ValueError("every parameter is fixed; free one, or use `tuner evaluate`")
+    return resolved
+
+
+def fixed_values(space: Space) -> Params:
+    return {name: r.choices[0] for name, r in space.items() if r.choices and len(r.choices) == 1}
+
+
+def with_grid_points(space: Space) -> Space:
+    gridded = {
+        name: r if r.choices or r.points else r.model_copy(update={"points": GRID_POINTS})
+        for name, r in space.items()
+    }
+    size = math.prod(r.points or len(r.choices or ()) for r in gridded.values())
+    if size > LARGEST_GRID:
+        raise ValueError(f"the grid has {size:,} points, above the limit of {LARGEST_GRID:,}")
+    return gridded

@@ -1,0 +1,148 @@
+"""The sections that every kind of study has."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field, field_serializer, field_validator, model_validator
+
+from sim import barthel
+from sim.runs import Solver
+from tuner.problems.source import Source
+from tuner.spec.fields import (
+    FieldError,
+    Instances,
+    Name,
+    Number,
+    Section,
+    Seed,
+    Size,
+    Steps,
+    at,
+    listed,
+    one_of,
+    whole_number,
+)
+
+DEFAULT_SIZES = (25, 50, 100)
+
+Globs = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
+
+
+def ascending(values: Any) -> list[int]:
+    """Sizes as typed, in order."""
+    if isinstance(values, str):
+        values = values.split(",")
+    sizes = sorted(map(whole_number, listed(values)))
+    if not sizes:
+        raise ValueError("give at least one size, such as [25, 50, 100]")
+    if len(set(sizes)) < len(sizes):
+        raise ValueError(f"{sizes} has equal sizes; make them differ, as in [25, 50, 100]")
+    return sizes
+
+
+class Files(Section):
+    """Either `all`, which is split, or the three sets."""
+
+    all: Globs | None = None
+    search: Globs | None = None
+    selection: Globs | None = None
+    test: Globs | None = None
+
+    @classmethod
+    def spelled_out(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"all": data}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.model_fields_set not in ({"all"}, {"search", "selection", "test"}):
+            raise ValueError("give one list of files, or all three of search, selection and test")
+        return self
+
+
+class Problem(Section):
+    family: Annotated[str, one_of("family", "barthel")] | None = None
+    ratio: Annotated[Number, Field(ge=0.5, le=100)] | None = None
+    p0: Annotated[Number, Field(ge=0, le=0.25)] | None = None
+    files: Files | None = None
+    pool: bool | None = None
+    sizes: list[list[Size]] | None = None  # one list per stage
+    instances: Instances = 100
+
+    @field_validator("sizes", mode="before")
+    @classmethod
+    def _as_stages(cls, value: Any) -> list[list[int]]:
+        if not (isinstance(value, list) and any(isinstance(item, list) for item in value)):
+            return [ascending(value)]
+        stages = []
+        for index, stage in enumerate(value):
+            with at(index):
+                stages.append(ascending(stage))
+        return stages
+
+    @field_serializer("sizes")
+    def _sizes_as_typed(self, stages: list[list[int]] | None) -> Any:
+        return stages[0] if stages and len(stages) == 1 else stages
+
+    @field_serializer("files")
+    def _files_as_typed(self, files: Files | None) -> Any:
+        return files and (files.all or files.plain())
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        for name in ("family", "ratio", "p0") if self.files else ("pool",):
+            if getattr(self, name) is not None:
+                fix = "it describes generated formulas" if self.files else "it is for `files`"
+                raise FieldError((name,), f"remove this field: {fix}")
+        if not self.files and any(stage[0] < 3 for stage in self.stages):
+            raise FieldError(("sizes",), "a 3-SAT formula needs at least 3 variables")
+        return self
+
+    @property
+    def stages(self) -> list[list[int]]:
+        return self.sizes or [list(DEFAULT_SIZES)]
+
+    def with_defaults(self, sizes_of_files: list[int]) -> "Problem":
+        if self.files:
+            defaults: dict[str, Any] = {"pool": False, "sizes": sizes_of_files}
+        else:
+            defaults = {"family": "barthel", "ratio": barthel.RATIO, "p0": barthel.P0}
+            defaults["sizes"] = list(DEFAULT_SIZES)
+        return Problem.model_validate(defaults | self.plain())
+
+
+class SolverSection(Section):
+    SHORTHAND: ClassVar[str] = "model"
+
+    model: str = "dmm"
+    max_steps: Steps = 20_000
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a study's fields refer to, and what its user should be told before it starts."""
+
+    folder: Path
+    solver: Solver
+    source: Source
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Study(Section):
+    name: Name
+    kind: str = "tune"
+    seed: Seed = 0
+    problem: Problem = Field(default_factory=Problem)
+    solver: SolverSection = Field(default_factory=SolverSection)
+
+    # Fields that may change between runs, because what is stored stays comparable.
+    MAY_CHANGE: ClassVar[tuple[str, ...]] = ()
+
+    def resolved(self, setup: Setup) -> Self:
+        """Check against the solver and the formulas, and fill in what depends on them."""
+        return self
+
+    def builds_on(self) -> dict[str, str]:
+        """Stored studies that this one needs, by the field that names them."""
+        return {}

@@ -1,0 +1,83 @@
+"""Proposals in the unit cube, where every parameter's range is 0 to 1."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+N_GUIDES = 4
+_IMAGES = (-2.0, 0.0, 2.0)  # of a reflected Gaussian; further ones add nothing
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A float is a point; an integer or a category owns a cell, from `low` to `high`."""
+
+    low: float
+    high: float
+    ordered: bool = True
+
+    @property
+    def centre(self) -> float:
+        return (self.low + self.high) / 2
+
+    def draw(self, rng: np.random.Generator) -> float:
+        """Starting anywhere in the cell keeps a move symmetric between cells of unequal width."""
+        return self.low + (self.high - self.low) * rng.random()
+
+
+Position = Mapping[str, Coordinate]
+
+
+def walk(
+    position: Position, steps: Mapping[str, float], rng: np.random.Generator
+) -> dict[str, float]:
+    """A symmetric move: Gaussian, reflected at the ends. A category is sometimes drawn afresh."""
+    proposal = {}
+    for name, at in position.items():
+        if at.ordered:
+            sigma = max(steps[name], (at.high - at.low) / 4)
+            proposal[name] = _reflected(at.draw(rng) + sigma * rng.standard_normal())
+        else:
+            proposal[name] = rng.random() if rng.random() < max(steps[name], 0.2) else at.centre
+    return proposal
+
+
+def leap(
+    position: Position,
+    guides: Sequence[Position],
+    steps: Mapping[str, float],
+    rng: np.random.Generator,
+) -> tuple[dict[str, float], float]:
+    """Land near one of the guides. Returns the proposal and log q(old)/q(new), Hastings' ratio.
+
+    The guides are colder replicas, whose own moves never depend on this one. So a sweep equals
+    updating the replicas one by one from the hottest down, and each keeps its Boltzmann law.
+    """
+    names = [n for n, at in position.items() if at.ordered and all(n in g for g in guides)]
+    proposal = walk(position, steps, rng)
+    if not names:
+        return proposal, 0.0
+    centres = np.array([[guide[name].centre for name in names] for guide in guides])
+    sigmas = np.array([steps[name] for name in names])
+    centres = (centres + centres.mean(axis=0)) / 2
+
+    old = np.array([position[name].draw(rng) for name in names])
+    near = centres[int(rng.random() * len(guides))] + sigmas * rng.standard_normal(len(names))
+    new = [_reflected(u) for u in near.tolist()]
+    ratio = _log_density(old, centres, sigmas) - _log_density(np.array(new), centres, sigmas)
+    return proposal | dict(zip(names, new, strict=True)), round(ratio, 9)
+
+
+def _reflected(u: float) -> float:
+    return 1 - abs(u % 2 - 1)
+
+
+def _log_density(
+    point: NDArray[np.float64], centres: NDArray[np.float64], sigmas: NDArray[np.float64]
+) -> float:
+    """Of the mixture of reflected Gaussians, up to a constant."""
+    images = np.array([shift + sign * point for shift in _IMAGES for sign in (1, -1)])
+    exponents = -0.5 * ((images[:, None, :] - centres) / sigmas) ** 2  # [image, guide, name]
+    return float(np.logaddexp.reduce(np.logaddexp.reduce(exponents, axis=0).sum(axis=1)))

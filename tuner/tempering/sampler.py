@@ -1,0 +1,161 @@
+"""Parallel tempering as an Optuna sampler."""
+
+import math
+import secrets
+import threading
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from optuna.distributions import BaseDistribution
+from optuna.samplers import BaseSampler
+from optuna.study import Study, StudyDirection
+from optuna.trial import FrozenTrial, Trial, TrialState
+
+from sim.streams import stream
+from tuner.tempering import moves
+from tuner.tempering.chain import allowance
+from tuner.tempering.ledger import MOVE_KEY, Ledger, Move
+from tuner.tempering.settings import Settings
+from tuner.tempering.unit_cube import from_unit, to_coordinate
+
+
+class ParallelTemperingSampler(BaseSampler):
+    """Metropolis replicas at several temperatures, which swap places with their neighbours.
+
+    Trials go to the replicas in turn, and up to `replicas` of them, one sweep, may be asked before
+    any is told. Beyond that (as with `n_jobs`) the sampler still optimises, but from stale
+    positions, so it no longer samples exactly. Pruned and failed trials are rejected moves.
+    Trials that finish before the first move, such as enqueued ones, are the starting points;
+    without any, replicas start at random. A study reloaded with the same options goes on as if
+    never interrupted. One objective only.
+
+    Args:
+        seed: Makes the proposals repeatable.
+        replicas: The paper takes ⌊N/20 + 10⌋ for formulas of N variables.
+        t_min, t_max: The ends of the geometric ladder, in the objective's units.
+        step: The deviation of a move, as a share of each parameter's range (of its logarithm, for
+            a log parameter).
+        steps: Other deviations for the parameters named.
+        adapt: Tune each rung's step, and aim the ladder at 20% swaps, never above `t_max`.
+            False is the paper's fixed scheme.
+        leap: The share of moves that jump to the neighbourhood of the coldest replicas. By default
+            there are none in the fixed scheme.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int | None = None,
+        replicas: int = Settings.replicas,
+        t_min: float = Settings.t_min,
+        t_max: float = Settings.t_max,
+        step: float = Settings.step,
+        steps: Mapping[str, float] | None = None,
+        adapt: bool = Settings.adapt,
+        leap: float | None = None,
+    ) -> None:
+        if leap is None:
+            leap = Settings.leap if adapt else 0.0
+        self._settings = Settings(replicas, t_min, t_max, step, adapt, leap)
+        self._scales = {name: own / step for name, own in (steps or {}).items()}
+        if not all(0 < scale < math.inf for scale in self._scales.values()):
+            raise ValueError(f"every one of steps must be above 0, not {steps}")
+        self._seed = secrets.randbits(63) if seed is None else seed
+        self.__setstate__({})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: vars(self)[key] for key in ("_settings", "_scales", "_seed")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._lock = threading.Lock()
+        self._ledger: Ledger | None = None
+        self._which_study: object = None
+        self._proposals: dict[int, tuple[dict[str, BaseDistribution], dict[str, float]]] = {}
+
+    def threshold(self, trial: Trial) -> float:
+        """The worst value at which this trial's move is accepted.
+
+        Once the objective is sure to be worse, pruning the trial leaves the chain unchanged.
+        """
+        move = trial.storage.get_trial_system_attrs(trial._trial_id).get(MOVE_KEY)
+        return _sign(trial.study) * (Move(**move).threshold if move else math.inf)
+
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        self._raise_error_if_multi_objective(study)
+        if "fixed_params" in trial.system_attrs:
+            return
+        with self._lock:
+            # Not study.get_trials(), which hides trials while a Hyperband pruner is in use.
+            trials = study._storage.get_all_trials(study._study_id, deepcopy=False)
+            which = (study.study_name, trials[0].datetime_start)  # a name can be used again
+            if self._ledger is None or which != self._which_study:
+                self._ledger = Ledger(self._settings, self._seed, _sign(study))
+                self._which_study = which
+            self._ledger.catch_up(trials)
+            move = self._propose(self._ledger, trial)
+            study._storage.set_trial_system_attr(trial._trial_id, MOVE_KEY, asdict(move))
+
+    def _propose(self, ledger: Ledger, trial: FrozenTrial) -> Move:
+        chain, rung = ledger.chain, ledger.next_rung(trial.number)
+        replica, rng = chain.replicas[rung], stream(self._seed, "move", trial.number)
+        colder = (other.source for other in chain.replicas[: min(rung, moves.N_GUIDES)])
+        guides = [ledger.trials[source] for source in colder if source is not None]
+        leaping, log_hastings = bool(guides) and rng.random() < self._settings.leap, 0.0
+        if replica.source is not None:
+            parent = ledger.trials[replica.source]
+            position = _position(parent)
+            steps = {name: chain.steps[rung] * self._scales.get(name, 1) for name in position}
+            if leaping:
+                proposal, log_hastings = moves.leap(position, [*map(_position, guides)], steps, rng)
+            else:
+                proposal = moves.walk(position, steps, rng)
+            space = {name: parent.distributions[name] for name in position}
+            self._proposals[trial._trial_id] = space, proposal
+        return Move(
+            sweep=chain.sweep,
+            rung=rung,
+            replica=replica.identity,
+            parent=replica.source,
+            energy=None if replica.source is None else replica.energy,
+            allowance=allowance(chain.temperatures[rung], log_hastings, rng),
+            temperature=chain.temperatures[rung],
+            step=chain.steps[rung],
+            leap=leaping and replica.source is not None,
+            swap_rate=chain.swap_rates[rung],
+        )
+
+    def infer_relative_search_space(
+        self, study: Study, trial: FrozenTrial
+    ) -> dict[str, BaseDistribution]:
+        return self._proposals.get(trial._trial_id, ({}, {}))[0]
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        _, proposal = self._proposals.get(trial._trial_id, ({}, {}))
+        return {name: from_unit(proposal[name], search_space[name]) for name in search_space}
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        """For a parameter that the replica's last position does not have."""
+        u = stream(self._seed, "new", trial.number, param_name).random()
+        return from_unit(u, param_distribution)
+
+    def after_trial(self, study: Study, trial: FrozenTrial, state: TrialState, values: Any) -> None:
+        self._proposals.pop(trial._trial_id, None)
+
+
+def _sign(study: Study) -> float:
+    return -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+
+
+def _position(trial: FrozenTrial) -> moves.Position:
+    varied = sorted(name for name, d in trial.distributions.items() if not d.single())
+    return {name: to_coordinate(trial.params[name], trial.distributions[name]) for name in varied}

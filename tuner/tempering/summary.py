@@ -1,0 +1,23 @@
+"""What the stored moves say about a chain."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from statistics import fmean
+from typing import Any
+
+
+def summarise(moves: Iterable[Mapping[str, Any]]) -> dict[str, Any] | None:
+    """By rung, coldest first. A swap rate is the mean chance of the swaps offered upwards."""
+    by_rung: dict[int, list[Mapping[str, Any]]] = defaultdict(list)
+    for move in moves:
+        by_rung[move["rung"]].append(move)
+    if not by_rung:
+        return None
+    rungs = [by_rung[rung] for rung in sorted(by_rung)]
+    offers = ([m["swap_rate"] for m in rung if m["swap_rate"] is not None] for rung in rungs[:-1])
+    return {
+        "temperatures": [rung[-1]["temperature"] for rung in rungs],
+        "steps": [rung[-1]["step"] for rung in rungs],
+        "acceptance": [fmean(move["accepted"] for move in rung) for rung in rungs],
+        "swap_rates": [fmean(chances) if chances else None for chances in offers],
+    }

@@ -1,0 +1,48 @@
+"""Between Optuna's distributions and the unit cube."""
+
+import math
+from typing import Any
+
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+from tuner.tempering.moves import Coordinate
+
+
+def to_coordinate(value: Any, distribution: BaseDistribution) -> Coordinate:
+    if isinstance(distribution, CategoricalDistribution):
+        index, n = distribution.to_internal_repr(value), len(distribution.choices)
+        return Coordinate(index / n, (index + 1) / n, ordered=False)
+    assert isinstance(distribution, FloatDistribution | IntDistribution)
+    value = min(max(value, distribution.low), distribution.high)  # an enqueued one may lie outside
+    start, end = _ends(distribution)
+    low, high = _cell(value, distribution)
+    return Coordinate((low - start) / (end - start), (high - start) / (end - start))
+
+
+def from_unit(u: float, distribution: BaseDistribution) -> Any:
+    if isinstance(distribution, CategoricalDistribution):
+        n = len(distribution.choices)
+        return distribution.choices[min(int(u * n), n - 1)]
+    assert isinstance(distribution, FloatDistribution | IntDistribution)
+    start, end = _ends(distribution)
+    value = start + u * (end - start)
+    if distribution.log:
+        value = math.exp(value)
+    if step := distribution.step:
+        value = distribution.low + round((value - distribution.low) / step) * step
+    return min(max(value, distribution.low), distribution.high)
+
+
+def _ends(distribution: FloatDistribution | IntDistribution) -> tuple[float, float]:
+    return _cell(distribution.low, distribution)[0], _cell(distribution.high, distribution)[1]
+
+
+def _cell(value: float, distribution: FloatDistribution | IntDistribution) -> tuple[float, float]:
+    half = (distribution.step or 0) / 2
+    scale = math.log if distribution.log else float
+    return scale(value - half), scale(value + half)

@@ -1,0 +1,28 @@
+"""The study files that ship with the package."""
+
+from pathlib import Path
+
+from sim.spelling import unknown
+from tuner.errors import InputError
+
+_PACKAGE = Path(__file__).parent
+# A wheel has them inside this package, and a checkout beside it.
+FOLDER = _PACKAGE / "studies" if (_PACKAGE / "studies").is_dir() else _PACKAGE.parent / "studies"
+
+
+def template_names() -> list[str]:
+    return sorted(p.relative_to(FOLDER).with_suffix("").as_posix() for p in FOLDER.rglob("*.yaml"))
+
+
+def write_template(name: str, target: Path) -> None:
+    """`tuning` is short for `paper/tuning`. Never overwrites."""
+    names = {n.rpartition("/")[2]: n for n in template_names()} | {n: n for n in template_names()}
+    if name not in names:
+        raise InputError(f"--template: {unknown('template', name, template_names())}")
+    try:
+        with target.open("xb") as file:
+            file.write((FOLDER / f"{names[name]}.yaml").read_bytes())
+    except FileExistsError:
+        raise InputError(f"{target} exists and was left alone; name another file") from None
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,59 @@
+"""A finished trial, as the search makes it and the database keeps it."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+State = Literal["complete", "pruned", "failed"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A pruned trial has a `bound` below its value, and a failed one an `error`.
+
+    Each size ran until its median was fixed, or found too high; `solved` is the share of
+    instances solved by then, at `caps` steps. A censored median is None.
+    """
+
+    number: int  # in the whole study, as Optuna counts
+    state: State
+    params: dict[str, float]
+    value: float | None
+    stage: int = 1
+    arm: str | None = None  # the sampler and seed, in a comparison
+    generation: int = 0
+    sizes: list[int] = field(default_factory=list)
+    medians: list[int | None] = field(default_factory=list)
+    solved: list[float] = field(default_factory=list)
+    caps: list[int] = field(default_factory=list)
+    terms: dict[str, float] | None = None
+    bound: float | None = None
+    error: str | None = None
+    clause_steps: int = 0
+    tempering: dict[str, Any] | None = None
+    started: datetime | None = field(default=None, compare=False)  # UTC
+    finished: datetime | None = field(default=None, compare=False)
+
+    @property
+    def censored(self) -> bool:
+        """Whether the value is a penalty."""
+        return self.state == "complete" and None in self.medians
+
+    def row(self) -> dict[str, Any]:
+        """For export."""
+        fields = {k: v for k, v in vars(self).items() if k not in ("started", "finished")}
+        return {"trial": fields.pop("number"), **fields}
+
+
+def ranked(trials: Iterable[Trial]) -> list[Trial]:
+    """The complete trials, best first."""
+    complete = (trial for trial in trials if trial.state == "complete")
+    return sorted(complete, key=lambda trial: (trial.value, trial.number))
+
+
+def counts(trials: Sequence[Trial]) -> dict[str, int]:
+    """A trial is stored only when it has finished, so none is ever left running."""
+    found = Counter[str](trial.state for trial in trials)
+    return {state: found[state] for state in ("complete", "pruned", "failed", "running")}
