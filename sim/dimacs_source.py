@@ -8,7 +8,7 @@ import os
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from sim.encoding import detect_encoding
@@ -16,15 +16,20 @@ from sim.encoding import detect_encoding
 MAX_BYTES = 2**30
 BLOCK = 2**20
 
+_BLOCKS_BEFORE_SIZING = 32
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
     b"\x5d\x00\x00": lzma.open,  # .lzma, as older SAT competitions used
 }
-_FOREIGN_ARCHIVES = (("zip", 0, b"PK\x03\x04"), ("zstd", 0, b"\x28\xb5\x2f\xfd"),
-                     ("compress (.Z)", 0, b"\x1f\x9d"), ("tar", 257, b"ustar\x00"),
-                     ("tar", 257, b"ustar  \x00"))  # fmt: skip
+_FOREIGN_ARCHIVES = (
+    ("zip", 0, b"PK\x03\x04"),
+    ("zstd", 0, b"\x28\xb5\x2f\xfd"),
+    ("compress (.Z)", 0, b"\x1f\x9d"),
+    ("tar", 257, b"ustar\x00"),
+    ("tar", 257, b"ustar  \x00"),
+)
 
 
 class DimacsError(ValueError):
@@ -37,29 +42,46 @@ def source_name(path: str) -> str:
 
 def text_blocks(path: str) -> Iterator[str]:
     """Blocks of up to BLOCK characters, with every kind of line end turned into "\\n"."""
-    name = source_name(path)
     try:
-        with ExitStack() as stack:
-            if path == "-":
-                file = sys.stdin.buffer
-            else:
-                file = stack.enter_context(open(path, "rb"))
-                _check_size(name, os.fstat(file.fileno()).st_size)
-            source = _Peeked(file, name)
-            for mark, unpacker in _UNPACKERS.items():
-                if source.head.startswith(mark):
-                    source = _Peeked(stack.enter_context(unpacker(source)), name)
-                    break
-            for kind, offset, mark in _FOREIGN_ARCHIVES:
-                if source.head.startswith(mark, offset):
-                    raise DimacsError(f"{name}: this is a {kind} archive; unpack it first")
+        with _unpacked(path) as source:
             # Only comments may hold more than ASCII, so bytes of another code page do no harm.
             codec = detect_encoding(source.head)
             text = io.TextIOWrapper(io.BufferedReader(source), codec, errors="replace")
-            while block := text.read(BLOCK):
+            for count, block in enumerate(iter(lambda: text.read(BLOCK), "")):
+                if count == _BLOCKS_BEFORE_SIZING:
+                    _size_up_small_archive(path)
                 yield block
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise DimacsError(f"{name}: {_explain(error)}") from None
+        raise DimacsError(f"{source_name(path)}: {_explain(error)}") from None
+
+
+@contextmanager
+def _unpacked(path: str) -> Iterator["_Peeked"]:
+    name = source_name(path)
+    with ExitStack() as stack:
+        if path == "-":
+            file = sys.stdin.buffer
+        else:
+            file = stack.enter_context(open(path, "rb"))
+            _check_size(name, os.fstat(file.fileno()).st_size)
+        source = _Peeked(file, name)
+        for mark, unpacker in _UNPACKERS.items():
+            if source.head.startswith(mark):
+                source = _Peeked(stack.enter_context(unpacker(source)), name)
+                break
+        for kind, offset, mark in _FOREIGN_ARCHIVES:
+            if source.head.startswith(mark, offset):
+                raise DimacsError(f"{name}: this is a {kind} archive; unpack it first")
+        yield source
+
+
+def _size_up_small_archive(path: str) -> None:
+    """A small file that unpacks to much may pass the limit; unpacking alone finds out sooner."""
+    if path != "-" and os.path.isfile(path) and os.path.getsize(path) < MAX_BYTES // 128:
+        with _unpacked(path) as source:
+            buffer = bytearray(BLOCK)
+            while source.readinto(buffer):
+                pass
 
 
 def _explain(error: Exception) -> str:

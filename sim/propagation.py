@@ -4,10 +4,9 @@ import numpy as np
 
 from sim.formula import Formula
 from sim.layout import lay_out
-from sim.runs import Stop
 
 
-def refute(formula: Formula, stop: Stop) -> str | None:
+def refute(formula: Formula) -> str | None:
     """The reason why no assignment exists: an empty clause, or a conflict in unit propagation."""
     lengths = np.diff(formula.offsets)
     if (lengths == 0).any():
@@ -28,7 +27,7 @@ def refute(formula: Formula, stop: Stop) -> str | None:
 
     true = bytearray(2 * formula.n_variables)
     forced: list[int] = layout.literals[layout.offsets[:-1][lengths == 1]].tolist()
-    while forced and not stop.is_set():
+    while forced:
         literal = forced.pop()
         if true[literal]:
             continue

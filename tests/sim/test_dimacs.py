@@ -166,6 +166,16 @@ def test_a_limit_stops_the_reading_before_the_end(read, monkeypatch, module, lim
         read(damaged_at_the_end)
 
 
+def test_a_small_archive_is_sized_up_before_it_is_parsed(read, monkeypatch):
+    monkeypatch.setattr(dimacs_source, "BLOCK", 1000)
+    packed = gzip.compress(f"{PLAIN}{' ' * 100_000}oops{' ' * 10**6}".encode())
+    with pytest.raises(ValueError, match="'oops' is not a literal"):
+        read(packed)
+    monkeypatch.setattr(dimacs_source, "MAX_BYTES", 10**6)
+    with pytest.raises(ValueError, match="bytes unpacked"):
+        read(packed)
+
+
 def test_the_writer_keeps_comments_out_of_the_formula():
     out = io.StringIO()
     write_dimacs(Formula.from_clauses(4, CLAUSES), out, comments=["two\r1 0", ""])

@@ -4,7 +4,6 @@ from hypothesis import strategies as st
 
 from sim import Formula
 from sim.propagation import refute
-from sim.runs import Stop
 
 
 def conflicts(clauses):
@@ -18,7 +17,7 @@ def conflicts(clauses):
 @settings(derandomize=True, deadline=None, database=None, max_examples=300)
 @given(st.lists(st.lists(st.integers(-4, 4).filter(bool), min_size=1, max_size=3), max_size=12))
 def test_refutes_exactly_when_unit_propagation_conflicts(clauses):
-    assert (refute(Formula.from_clauses(4, clauses), Stop()) is not None) == conflicts(clauses)
+    assert (refute(Formula.from_clauses(4, clauses)) is not None) == conflicts(clauses)
 
 
 @pytest.mark.parametrize(
@@ -30,4 +29,4 @@ def test_refutes_exactly_when_unit_propagation_conflicts(clauses):
     ],
 )
 def test_the_reason(clauses, reason):
-    assert refute(Formula.from_clauses(3, clauses), Stop()) == reason
+    assert refute(Formula.from_clauses(3, clauses)) == reason

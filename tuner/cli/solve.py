@@ -1,0 +1,64 @@
+"""`tuner solve`."""
+
+import math
+import sys
+from collections.abc import Iterator
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from tuner.cli import options
+from tuner.cli.output import as_json, say
+from tuner.errors import InputError
+
+_EXIT_CODES = {"SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
+_DEFAULT_STEPS, _MOST_STEPS = 10**6, 10**18
+_LITERALS_PER_LINE = 10
+
+
+def solve(
+    file: Annotated[
+        str, Argument(metavar="FILE.cnf", help="DIMACS: plain, gz, bz2 or xz; - is standard input.")
+    ],
+    params: options.ParamsReference = "default",
+    sets: options.ParamOverrides = None,
+    model: options.ModelName = None,
+    max_steps: Annotated[
+        int | None,
+        Option(min=0, max=_MOST_STEPS, help="Default: a million, or no cap with --timeout."),
+    ] = None,
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="Of search, after reading and compiling.")
+    ] = None,
+    seed: options.Seed = 0,
+    storage: options.Storage = None,
+    json: options.Json = False,
+) -> None:
+    """Solve one formula. Exit code 10: satisfiable, 20: unsatisfiable, 0: unknown."""
+    from tuner.parameter_sets import choose_parameters
+    from tuner.solving import decide, read_formula
+
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"--timeout must be above 0 seconds, not {timeout:g}")
+    if max_steps is None:
+        max_steps = _MOST_STEPS if timeout else _DEFAULT_STEPS
+    choice = choose_parameters(params, model, sets or [], storage)
+    formula = read_formula(file, say)
+    answer = decide(formula, choice, seed, max_steps, timeout or math.inf)
+
+    if json:
+        run = {"model": choice.model, "params": choice.params, "seed": seed}
+        sys.stdout.write(as_json(run | vars(answer)))
+    else:
+        values = " ".join(f"{name}={value:g}" for name, value in choice.params.items())
+        print(f"c {formula.n_variables} variables, {formula.n_clauses} clauses")
+        print(f"c {choice.solver.name}, seed {seed}: {values}")
+        print(f"c {answer.reason}\ns {answer.status}")
+        if answer.assignment is not None:
+            sys.stdout.writelines(_value_lines([*answer.assignment, 0]))
+    raise Exit(_EXIT_CODES[answer.status])
+
+
+def _value_lines(literals: list[int]) -> Iterator[str]:
+    for first in range(0, len(literals), _LITERALS_PER_LINE):
+        yield f"v {' '.join(map(str, literals[first : first + _LITERALS_PER_LINE]))}\n"
