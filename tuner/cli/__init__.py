@@ -4,7 +4,9 @@ import io
 import os
 import signal
 import sys
+from importlib import import_module
 from importlib.metadata import version as installed_version
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -29,6 +31,9 @@ for command in (
     evaluate.evaluate,
 ):
     app.command()(command)
+for name in ("report", "dashboard", "solve", "generate", "trace", "node"):
+    if find_spec(f"{__name__}.{name}"):
+        app.command()(getattr(import_module(f"{__name__}.{name}"), name))
 
 
 def _print_version(wanted: bool) -> None:

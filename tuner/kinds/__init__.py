@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
     from tuner.tables import Block
 
-KINDS = ("tune", "compare")
+KINDS = tuple(module.name for module in iter_modules(__path__))
 
 Document = dict[str, Any]
 
