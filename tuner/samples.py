@@ -1,8 +1,9 @@
 """One candidate's runs at one size, and how they are obtained."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
@@ -34,6 +35,7 @@ class Sample:
     clause_steps: int = 0  # what obtaining it cost
     error: str | None = None
     seconds_per_step: float | None = None  # of CPU time, where it was measured
+    tried: int | None = None  # if only the first runs were needed to put the median above the cap
 
     @property
     def median(self) -> int | None:
@@ -42,20 +44,28 @@ class Sample:
 
     @property
     def solved(self) -> float:
-        return float(np.isfinite(self.steps).mean())
+        return float(np.isfinite(self.steps[: self.tried]).mean())
 
 
 # Given a candidate's index and its sample so far: a higher cap, or None if that is enough.
 NextCap = Callable[[int, Sample], int | None]
 
+# A long round looks at its results after these shares of the instances.
+_WAVES = (0.54, 0.68, 0.84, 1.0)
+_LONG_ROUND = 3e7  # clause-steps of one candidate
+
 
 @dataclass(frozen=True)
 class Bench:
-    """A solver and the workers that run it."""
+    """A solver and the workers that run it.
+
+    What a candidate runs depends on its own results alone, so its sample is the same in any
+    company and on any number of workers.
+    """
 
     lab: Lab
     solver: Solver
-    done: Callable[[int], None] | None = field(default=None, compare=False)
+    done: Callable[[int], None] | None = None
 
     def to_cap(
         self, instances: InstanceSet, candidates: Sequence[Params], cap: int
@@ -68,8 +78,12 @@ class Bench:
         candidates: Sequence[Params],
         guesses: Sequence[float],
         limits: Sequence[int],
+        hasty: Container[int] = (),
     ) -> list[Sample]:
-        """Stop each candidate once its median is known, or known to be above its limit."""
+        """Stop each candidate once its median is known, or known to be above its limit.
+
+        The `hasty` ones need no share solved at their limit, and so may leave instances untried.
+        """
 
         def next_cap(candidate: int, sample: Sample) -> int | None:
             if sample.median is not None or sample.cap >= limits[candidate]:
@@ -77,7 +91,7 @@ class Bench:
             return cap_towards(_likely_past_median(sample), limits[candidate])
 
         caps = [cap_towards(*pair) for pair in zip(guesses, limits, strict=True)]
-        return self.deepen(instances, candidates, caps, next_cap)
+        return self.deepen(instances, candidates, caps, next_cap, hasty)
 
     def deepen(
         self,
@@ -85,33 +99,66 @@ class Bench:
         candidates: Sequence[Params],
         first_caps: Sequence[int],
         next_cap: NextCap,
+        hasty: Container[int] = (),
     ) -> list[Sample]:
         """Run in rounds of rising caps, repeating only the runs that are still unsolved.
 
-        A repeat starts over, which keeps workers free of state. Each candidate's caps depend on
-        its own runs alone, so its sample is the same in any company and on any number of workers.
+        A repeat starts over, which keeps workers free of state.
         """
-        blank = Sample(instances.size, np.full(len(instances), np.inf), 0)
-        samples = [blank] * len(candidates)
-        wanted = dict(enumerate(first_caps))
-        while wanted:
-            columns = [np.where(np.isinf(samples[c].steps), cap, SKIP) for c, cap in wanted.items()]
-            caps = np.stack(columns, axis=1).astype(np.int64)
-            active = [candidates[c] for c in wanted]
-            outcome = self.lab.run(self.solver, instances, active, caps, self.done)
-            spent = instances.clauses @ np.minimum(outcome.steps, np.maximum(caps, 0))
-            for column, (c, cap) in enumerate(wanted.items()):
-                samples[c] = Sample(
-                    instances.size,
-                    np.minimum(samples[c].steps, outcome.steps[:, column]),
-                    cap,
-                    instances.restarts,
-                    samples[c].clause_steps + int(spent[column]),
-                    outcome.errors.get(column),
-                )
-            open_ = (c for c in wanted if not samples[c].error and samples[c].solved < 1)
-            wanted = {c: higher for c in open_ if (higher := next_cap(c, samples[c]))}
+        n = len(instances)
+        samples = [Sample(instances.size, np.full(n, np.inf), 0, instances.restarts)] * len(
+            candidates
+        )
+        caps = dict(enumerate(first_caps))
+        while caps:
+            work = instances.clauses.sum()
+            watched = [c for c in caps if c in hasty and caps[c] * work > _LONG_ROUND]
+            going = {c: replace(samples[c], cap=cap, tried=None) for c, cap in caps.items()}
+            ends = sorted({math.ceil(share * n) for share in _WAVES}) if watched else [n]
+            for start, end in pairwise([0, *ends]):
+                going = self._run(instances, candidates, going, slice(start, end))
+                for c in going:
+                    reviewed = c in watched and end < n
+                    samples[c] = _reviewed(going[c], end) if reviewed else going[c]
+                going = {c: samples[c] for c in going if samples[c].tried is None}
+            unsettled = (c for c in caps if not samples[c].error and samples[c].solved < 1)
+            caps = {c: higher for c in unsettled if (higher := next_cap(c, samples[c]))}
         return samples
+
+    def _run(
+        self,
+        instances: InstanceSet,
+        candidates: Sequence[Params],
+        samples: dict[int, Sample],
+        rows: slice,
+    ) -> dict[int, Sample]:
+        """Take the unsolved runs among `rows` to each sample's cap."""
+        if not samples:
+            return {}
+        caps = np.full((len(instances), len(samples)), SKIP, np.int64)
+        for column, sample in enumerate(samples.values()):
+            caps[rows, column] = np.where(np.isinf(sample.steps[rows]), sample.cap, SKIP)
+        active = [candidates[c] for c in samples]
+        outcome = self.lab.run(self.solver, instances, active, caps, self.done)
+        spent = instances.clauses @ np.minimum(outcome.steps, np.maximum(caps, 0))
+        return {
+            c: replace(
+                sample,
+                steps=np.minimum(sample.steps, outcome.steps[:, column]),
+                clause_steps=sample.clause_steps + int(spent[column]),
+                error=sample.error or outcome.errors.get(column),
+            )
+            for column, (c, sample) in enumerate(samples.items())
+        }
+
+
+def _reviewed(sample: Sample, tried: int) -> Sample:
+    """What the first runs settle: the median is above the cap, or no higher than it is now."""
+    if np.isinf(sample.steps[:tried]).sum() > len(sample.steps) // 2:
+        return replace(sample, tried=tried)
+    if (cap := sample.median) is not None:
+        return replace(sample, cap=cap, steps=np.where(sample.steps <= cap, sample.steps, np.inf))
+    return sample
 
 
 def cap_towards(guess: float, limit: int) -> int:

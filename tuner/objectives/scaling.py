@@ -79,7 +79,9 @@ class Scaling:
         for size in self.sizes:
             guesses = [guess_median(size, found[c][-1] if found[c] else None) for c in going]
             limits = [self._limit(found[c], thresholds[c]) for c in going]
-            samples = bench.to_median(draw(size), [candidates[c] for c in going], guesses, limits)
+            hasty = [i for i, c in enumerate(going) if thresholds[c] < self.penalty]
+            active = [candidates[c] for c in going]
+            samples = bench.to_median(draw(size), active, guesses, limits, hasty)
             for c, sample in zip(going, samples, strict=True):
                 found[c].append(sample)
             going = [c for c in going if not found[c][-1].error and found[c][-1].median is not None]
@@ -108,6 +110,8 @@ class Scaling:
                 logs.append(_log(sample.median))
             elif sample.cap < self.max_steps:
                 return Score(samples, bound=self._metric([*logs, _log(sample.cap + 1)]))
+            elif sample.tried:
+                return Score(samples, bound=self.penalty + (2 - len(logs)))
             else:  # graded by the sizes it did not reach and the share it did not solve
                 return Score(samples, self.penalty + (2 - len(logs)) + (1 - sample.solved))
         return Score(samples, self._metric(logs), terms=self._terms(logs))
