@@ -1,0 +1,54 @@
+"""Pages as HTML. The templates escape every string."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from itertools import groupby
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from dashboards.blocks import Chart, Page
+
+ASSETS = ("page.css", "plotly.js", "page.js")
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("dashboards"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a served page finds the rest."""
+
+    assets: str  # the address under which `ASSETS` lie
+    links: tuple[tuple[str, str], ...]  # text and address
+    version: str  # of the content; the page asks for newer content with it
+
+
+def render_page(page: Page, site: Site | None = None) -> str:
+    """Without a site, one file that holds all it needs and opens without a network."""
+    template = _TEMPLATES.get_template("page.html")
+    return template.render(page=page, site=site, content=render_content(page), asset=asset)
+
+
+def render_content(page: Page) -> str:
+    """The part of a page that changes as a study runs."""
+    runs = [(kind, list(run)) for kind, run in groupby(page.blocks, lambda b: type(b).__name__)]
+    return _TEMPLATES.get_template("content.html").render(page=page, runs=runs, data=_data)
+
+
+@cache
+def asset(name: str) -> str:
+    if name == "plotly.js":
+        return str(get_plotlyjs())
+    return (files("dashboards") / "static" / name).read_text(encoding="utf-8")
+
+
+def _data(chart: Chart) -> str:
+    """With `<` escaped, nothing in the figure can end its script element."""
+    return str(chart.figure.to_json()).replace("<", "\\u003c")

@@ -1,0 +1,101 @@
+// Draws the figures, saves them, and keeps a served page up to date.
+"use strict";
+
+const POLL_MILLISECONDS = 2000;
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+};
+const main = document.querySelector("main");
+const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+
+async function draw() {
+  for (const figure of main.querySelectorAll("figure")) {
+    const plot = figure.querySelector(".plot");
+    const json = figure.querySelector("script").textContent;
+    if (plot.drawnFrom === json) continue;
+    const { data, layout } = JSON.parse(json);
+    // An unchanged uirevision makes Plotly keep the reader's zoom and hidden series.
+    await Plotly.react(plot, data, { ...layout, uirevision: "kept" }, CONFIG);
+    plot.drawnFrom = json;
+    await pause(0); // the top of the page is usable while the rest is drawn
+  }
+  main.dataset.drawn = "true";
+}
+
+// Plots, unfolded listings and ticked boxes move into the new content as they are.
+function replaceContent(html) {
+  const next = document.createElement("template");
+  next.innerHTML = html;
+  const successors = new Map(
+    [...next.content.querySelectorAll("[data-key]")].map((n) => [n.tagName + n.dataset.key, n]),
+  );
+  const { scrollX, scrollY } = window;
+  for (const old of main.querySelectorAll("[data-key]")) {
+    const successor = successors.get(old.tagName + old.dataset.key);
+    const plot = old.querySelector(".plot");
+    if (!successor) {
+      if (plot) Plotly.purge(plot);
+    } else if (plot) {
+      const empty = successor.querySelector(".plot");
+      plot.style.height = empty.style.height;
+      empty.replaceWith(plot);
+    } else {
+      Object.assign(successor, { open: old.open, checked: old.checked });
+    }
+  }
+  main.replaceChildren(next.content);
+  window.scrollTo(scrollX, scrollY);
+}
+
+let dragging = false;
+addEventListener("pointerdown", () => (dragging = true), true);
+for (const end of ["pointerup", "pointercancel", "blur"]) {
+  addEventListener(end, () => (dragging = false), true);
+}
+
+async function refresh() {
+  const address = location.origin + location.pathname + location.search;
+  const reply = await fetch(address, { headers: { "Tuner-Version": main.dataset.version } });
+  if (reply.status === 204) return;
+  if (!reply.ok) throw new Error(`the server answered ${reply.status}`);
+  const html = await reply.text();
+  if (dragging) return;
+  replaceContent(html);
+  main.dataset.version = reply.headers.get("Tuner-Version");
+  await draw();
+}
+
+async function follow() {
+  const connection = document.getElementById("connection");
+  for (let took = 0; ; ) {
+    // A large study is asked for less often, which leaves the cores to the run.
+    await pause(Math.max(POLL_MILLISECONDS, 4 * took));
+    if (document.hidden) continue;
+    const began = performance.now();
+    try {
+      await refresh();
+      connection.textContent = "";
+    } catch (error) {
+      connection.textContent = `Not up to date (${error.message}); trying again`;
+    }
+    took = Math.min(performance.now() - began, 5000);
+  }
+}
+
+main.addEventListener("click", ({ target }) => {
+  const format = target.dataset?.format;
+  if (!format) return;
+  const figure = target.closest("figure");
+  const plot = figure.querySelector(".plot");
+  Plotly.downloadImage(plot, {
+    format,
+    filename: figure.dataset.key,
+    width: plot.clientWidth,
+    height: plot.clientHeight,
+    scale: format === "png" ? 3 : 1,
+  });
+});
+
+draw().then(() => "version" in main.dataset && follow());

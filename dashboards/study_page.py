@@ -1,0 +1,37 @@
+"""A study's page: its kind's blocks, and what is needed to repeat it."""
+
+import json
+from collections.abc import Iterator
+
+from dashboards.blocks import Block, Heading, Listing, Note, Page
+from dashboards.kinds import blocks_of
+from dashboards.view import StudyView
+
+
+def study_page(view: StudyView) -> Page:
+    blocks = blocks_of(view) or [Note("Nothing has been measured yet.")]
+    return Page(view.name, status(view), [*blocks, *_provenance(view)])
+
+
+def status(view: StudyView) -> str:
+    counts = view.result.get("trials", {})
+    parts = [
+        f"{view.kind} study",
+        f"model {view.result['model']}" if "model" in view.result else "",
+        "finished" if view.finished else "unfinished",
+        ", ".join(f"{count:,} {state}" for state, count in counts.items() if count),
+        f"last stored {view.updated}" if view.updated else "",
+    ]
+    if parts[3]:
+        parts[3] = f"trials: {parts[3]}"
+    return " · ".join(filter(None, parts))
+
+
+def _provenance(view: StudyView) -> Iterator[Block]:
+    yield Heading("How to repeat it")
+    yield Listing("Study file", view.source)
+    yield Listing(
+        "The study as it ran, with defaults and overrides", json.dumps(view.spec, indent=2)
+    )
+    sets = ("\n".join(f"{name} {number}" for name, number in v.items()) for v in view.versions)
+    yield Listing("Versions", "\n\nand later\n\n".join(sets))

@@ -1,0 +1,85 @@
+"""The one visual style: colours, symbols, axes and the empty figure."""
+
+import html
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+
+# Okabe and Ito's palette for colour-blind readers. Their yellow is too faint on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+SYMBOLS = ("circle", "square", "diamond", "cross", "x", "pentagon", "hexagram", "hourglass")
+SCALE = "Viridis"
+INK, GREY, GRID = "#1f2933", "#8a949e", "#e6e9ed"
+
+Axis = dict[str, Any]
+
+_AXIS = {
+    "gridcolor": GRID,
+    "linecolor": GREY,
+    "showline": True,
+    "ticks": "outside",
+    "tickcolor": GREY,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 8},
+}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+        "colorway": COLOURS,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 60, "r": 20, "t": 30, "b": 50},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+}
+
+
+def new_figure(x: Axis, y: Axis, height: int = 380, **layout: Any) -> go.Figure:
+    """The title belongs to the `Chart`, so a saved figure is ready for a paper's own caption."""
+    return go.Figure(
+        layout={"template": _TEMPLATE, "xaxis": x, "yaxis": y, "height": height} | layout
+    )
+
+
+def axis(title: str, **options: Any) -> Axis:
+    """The title is Plotly markup, as in `x<sub>s</sub>`; pass a user's text through `plain`."""
+    return {"title": {"text": title}} | options
+
+
+def log_axis(title: str, ticks: Iterable[float] = (), **options: Any) -> Axis:
+    """Give `ticks` where few values were measured, such as the sizes."""
+    marks: Axis = {"minorloglabels": "complete", "exponentformat": "power", "minexponent": 4}
+    if values := sorted(set(ticks)):
+        marks = {"tickvals": values, "ticktext": [f"{value:,g}" for value in values]}
+    return axis(title, type="log", **(marks | options))
+
+
+def log_range(low: float, high: float) -> list[float]:
+    """Plotly takes the range of a log axis in decades."""
+    return [math.log10(low), math.log10(high)]
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def symbol(index: int) -> str:
+    """Series differ in shape too, for print. Triangles are kept for censored points."""
+    return SYMBOLS[index % len(SYMBOLS)]
+
+
+def faded(hex_colour: str, opacity: float = 0.18) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain(text: object) -> str:
+    """Plotly reads tags, links and `%{...}` in its strings; this keeps a user's text literal."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")

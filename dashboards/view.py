@@ -1,0 +1,32 @@
+"""All that a page knows of a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class StudyView:
+    """Every field is JSON-like data. A study may be at any point of its run, even before it."""
+
+    result: Mapping[str, Any]  # as `tuner show --json` prints it
+    trials: Sequence[Row] = ()  # as `tuner export --format json` prints a search's trials
+    records: Mapping[str, Any] = field(default_factory=dict)  # what the kind stored, by key
+    spec: Mapping[str, Any] = field(default_factory=dict)  # the study with its defaults filled in
+    source: str = ""  # the study file as typed
+    versions: Sequence[Mapping[str, str]] = ()
+    updated: str = ""
+
+    @property
+    def name(self) -> str:
+        return str(self.result["study"])
+
+    @property
+    def kind(self) -> str:
+        return str(self.result["kind"])
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.result["finished"])
