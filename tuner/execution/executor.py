@@ -1,14 +1,18 @@
 """Where tasks run. The choice never changes a result."""
 
+import math
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol, TypeVar
 
 from sim.runs import Stop
 from tuner.errors import InputError
+from tuner.execution.ray_plan import Plan, checked_address
 from tuner.progress import Progress
 
 Task = TypeVar("Task")
@@ -35,21 +39,32 @@ class Placement:
             raise InputError("--threads runs without Ray; drop either it or --ray")
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be at least 1, not {self.workers}")
+        if not self.threads and (address := self._cluster()):
+            checked_address(address)
 
     def start(self, progress: Progress) -> AbstractContextManager[Executor]:
         if self.threads:
             return _threads(self.workers or available_cores())
-        from tuner.execution import ray_executor
+        from tuner.execution.ray_executor import RayExecutor
 
-        if address := self.ray or os.environ.get("RAY_ADDRESS"):
-            return ray_executor.on_cluster(address, self.workers, progress)
-        return ray_executor.on_private_ray(self.workers or available_cores(), progress)
+        if address := self._cluster():  # Ray takes tasks only through a node on the same machine
+            return RayExecutor(Plan(0, join=checked_address(address)), self.workers, progress)
+        return RayExecutor(Plan(self.workers or available_cores()), None, progress)
+
+    def _cluster(self) -> str | None:
+        address = self.ray or os.environ.get("RAY_ADDRESS")
+        if not address and (ray := sys.modules.get("ray")) and ray.is_initialized():
+            address = ray.get_runtime_context().gcs_address
+        return None if address == "local" else address
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Within the limits of a batch system or a container."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):  # no such file, or "max"
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores or 1, math.ceil(quota / period))
+    return cores or 1
 
 
 @dataclass(frozen=True)

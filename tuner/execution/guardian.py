@@ -1,0 +1,99 @@
+"""Run a module in a process that leaves nothing behind, even if its caller is killed outright.
+
+Between the two stands this module as a small process. It waits on a pipe from the caller; when that
+closes, or the module ends, it kills all that the module started and removes their folder.
+"""
+
+import ctypes
+import os
+import select
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, Pipe
+from typing import IO
+
+import psutil
+
+_PYTHON = [sys.executable, "-P", "-m"]  # -P: a user's random.py must not shadow Python's
+_LONGEST_FOLDER = 32  # Ray adds about 70 bytes, and a socket's path may have 103 to 107
+_GRACE_SECONDS = 0.7
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+@contextmanager
+def guarded(module: str, environment: Mapping[str, str], log: IO[bytes]) -> Iterator[Connection]:
+    """The module gets the other end of the connection, as a descriptor in its first argument.
+
+    Its HOME and TMPDIR are a fresh folder, and what it prints goes to `log`.
+    """
+    ours, theirs = Pipe()
+    with ours:
+        with theirs:
+            guardian = subprocess.Popen(
+                [*_PYTHON, __name__, module, str(theirs.fileno())],
+                env=environment,
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,  # Ctrl-C is for the caller
+            )
+        try:
+            yield ours
+        finally:
+            guardian.communicate(b"end")  # not just closed: a fork may share the pipe
+
+
+def _guard(module: str, channel: int) -> None:
+    signals: list[int] = []
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    if sys.platform == "linux":  # adopt orphans, since a container may have nobody to bury them
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    short = len(os.fsencode(tempfile.gettempdir())) + len("/tuner-12345678") <= _LONGEST_FOLDER
+    folder = tempfile.mkdtemp(prefix="tuner-", dir=None if short else "/tmp")
+    try:
+        child = subprocess.Popen(
+            [*_PYTHON, module, str(channel)],
+            env=os.environ | {"HOME": folder, "TMPDIR": folder},
+            stdin=subprocess.DEVNULL,
+            pass_fds=[channel],
+            cwd="/",  # Ray puts this folder on the import path of every worker
+        )
+        os.close(channel)
+        while child.poll() is None and not signals and not select.select([0], [], [], 0.2)[0]:
+            pass
+        child.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(_GRACE_SECONDS)
+    finally:
+        _kill_session()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _kill_session() -> None:
+    """Again and again, because a process may start another just before it dies."""
+    deadline = time.monotonic() + 10
+    while (members := list(_session())) and time.monotonic() < deadline:
+        for pid in members:
+            with suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, os.WNOHANG)
+        time.sleep(0.01)
+
+
+def _session() -> Iterator[int]:
+    for pid in psutil.pids():
+        with suppress(OSError):
+            if pid not in (0, os.getpid()) and os.getsid(pid) == os.getpid():
+                yield pid
+
+
+if __name__ == "__main__":
+    _guard(sys.argv[1], int(sys.argv[2]))
