@@ -81,7 +81,7 @@ class Ledger:
         accepted = math.isfinite(energy) and energy <= current + move.allowance
         if accepted:
             self.chain = chain.moved(self.chain, rung, number, energy)
-        if settings.adapt and move.parent is not None:
+        if settings.adapt and move.parent is not None and not move.leap:
             self.chain = chain.with_adapted_step(self.chain, rung, accepted)
 
         self._finished_moves += 1

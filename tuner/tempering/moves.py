@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 N_GUIDES = 4
+LEAP_FLOOR = 0.6  # the narrowest leap, in steps
 _IMAGES = (-2.0, 0.0, 2.0)  # of a reflected Gaussian; further ones add nothing
 
 
@@ -60,8 +61,8 @@ def leap(
     if not names:
         return proposal, 0.0
     centres = np.array([[guide[name].centre for name in names] for guide in guides])
-    sigmas = np.array([steps[name] for name in names])
-    centres = (centres + centres.mean(axis=0)) / 2
+    # Wide along the parameters on which the guides disagree, since those matter least.
+    sigmas = np.hypot(centres.std(axis=0), [LEAP_FLOOR * steps[name] for name in names])
 
     old = np.array([position[name].draw(rng) for name in names])
     near = centres[int(rng.random() * len(guides))] + sigmas * rng.standard_normal(len(names))

@@ -106,7 +106,8 @@ class ParallelTemperingSampler(BaseSampler):
         if replica.source is not None:
             parent = ledger.trials[replica.source]
             position = _position(parent)
-            steps = {name: chain.steps[rung] * self._scales.get(name, 1) for name in position}
+            step = self._settings.step if leaping else chain.steps[rung]
+            steps = {name: step * self._scales.get(name, 1) for name in position}
             if leaping:
                 proposal, log_hastings = moves.leap(position, [*map(_position, guides)], steps, rng)
             else:

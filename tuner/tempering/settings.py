@@ -13,9 +13,9 @@ class Settings:
     replicas: int = paper_replicas(100)
     t_min: float = 1e-4
     t_max: float = 1.0
-    step: float = 0.15
+    step: float = 0.1
     adapt: bool = True
-    leap: float = 0.8
+    leap: float = 0.9
 
     def __post_init__(self) -> None:
         if not isinstance(self.replicas, int) or self.replicas < 1:
