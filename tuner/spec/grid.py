@@ -1,0 +1,82 @@
+"""A grid over two parameters, around a base set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from sim.parameters import Parameter, Params, complete, find
+from tuner.spec.fields import FieldError, Number, Positive, Section, at, listed
+from tuner.spec.parameter_set import ParameterSet
+
+_LENGTH = Field(min_length=1, max_length=100)
+
+
+class Axis(Section):
+    """`{parameter: beta, factors: [0.5, 1, 3]}` of the base's value, or plain `values`."""
+
+    parameter: str
+    factors: Annotated[list[Positive], BeforeValidator(listed), _LENGTH] | None = None
+    values: Annotated[list[Number], BeforeValidator(listed), _LENGTH] | None = None
+
+    @model_validator(mode="after")
+    def _one_list(self) -> Self:
+        if (self.factors is None) == (self.values is None):
+            raise ValueError("give either `factors` of the base's value or `values`")
+        if len(set(self.ticks)) < len(self.ticks):
+            raise FieldError((self._field,), "a number is listed twice; remove one")
+        return self
+
+    @property
+    def _field(self) -> str:
+        return "factors" if self.factors else "values"
+
+    @property
+    def ticks(self) -> list[float]:
+        """The factors or the values, as typed."""
+        return self.factors or self.values or []
+
+    def around(self, base: Params, parameters: Sequence[Parameter]) -> list[float]:
+        with at("parameter"):
+            parameter = find(parameters, self.parameter)
+        unit = base.get(parameter.name, parameter.default) if self.factors else 1.0
+        if unit == 0:
+            raise FieldError(("factors",), f"the base's {parameter.name} is 0; give `values`")
+        with at(self._field):
+            # Rounded, so that 3 × 0.063 reads 0.189 in results.
+            return [parameter.checked(float(f"{tick * unit:.12g}")) for tick in self.ticks]
+
+
+@dataclass(frozen=True)
+class Point:
+    x: float  # the ticks
+    y: float
+    params: Params
+
+
+class Grid(Section):
+    base: ParameterSet = Field(default_factory=lambda: ParameterSet.model_validate("default"))
+    x: Axis
+    y: Axis
+
+    @model_validator(mode="after")
+    def _two_parameters(self) -> Self:
+        if self.x.parameter == self.y.parameter:
+            raise FieldError(("y", "parameter"), "is also the parameter of x; name another")
+        return self
+
+    def points(self, parameters: Sequence[Parameter]) -> list[Point]:
+        """Row by row: all of x for the first y, then for the second. Raises a FieldError."""
+        with at("base"):
+            base = self.base.values(parameters)
+        with at("x"):
+            xs = list(zip(self.x.ticks, self.x.around(base, parameters), strict=True))
+        with at("y"):
+            ys = list(zip(self.y.ticks, self.y.around(base, parameters), strict=True))
+        across, down = self.x.parameter, self.y.parameter
+        return [
+            Point(x_tick, y_tick, complete(parameters, base | {across: x, down: y}))
+            for y_tick, y in ys
+            for x_tick, x in xs
+        ]
