@@ -25,12 +25,22 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Tick:
+    """A box that sends `name=value` to its table's `submit` address."""
+
+    name: str
+    value: str
+    label: str
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
     header: Sequence[str]
-    rows: Sequence[Sequence[str | Link]]
+    rows: Sequence[Sequence[str | Link | Tick]]
     note: str = ""
     wide: bool = False
+    submit: Link | None = None
 
 
 @dataclass(frozen=True)

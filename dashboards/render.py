@@ -42,6 +42,11 @@ def render_content(page: Page) -> str:
     return _TEMPLATES.get_template("content.html").render(page=page, runs=runs, data=_data)
 
 
+def render_drawing_page(jobs: list[dict[str, object]]) -> str:
+    """A page that replaces itself with an image of each job's figure."""
+    return _TEMPLATES.get_template("drawing.html").render(jobs=jobs, asset=asset)
+
+
 @cache
 def asset(name: str) -> str:
     if name == "plotly.js":

@@ -3,27 +3,33 @@
 import json
 from collections.abc import Iterator
 
-from dashboards.blocks import Block, Heading, Listing, Note, Page
+import plotly.graph_objects as go
+
+from dashboards.blocks import Block, Chart, Heading, Listing, Note, Page
 from dashboards.kinds import blocks_of
 from dashboards.view import StudyView
 
 
 def study_page(view: StudyView) -> Page:
     blocks = blocks_of(view) or [Note("Nothing has been measured yet.")]
-    return Page(view.name, status(view), [*blocks, *_provenance(view)])
+    return Page(view.name, _status(view), [*blocks, *_provenance(view)])
 
 
-def status(view: StudyView) -> str:
+def figures(view: StudyView) -> dict[str, go.Figure]:
+    """The figures of a study's page, by name. They are new at each call, and yours to change."""
+    return {block.key: block.figure for block in blocks_of(view) if isinstance(block, Chart)}
+
+
+def _status(view: StudyView) -> str:
     counts = view.result.get("trials", {})
+    trials = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     parts = [
         f"{view.kind} study",
         f"model {view.result['model']}" if "model" in view.result else "",
         "finished" if view.finished else "unfinished",
-        ", ".join(f"{count:,} {state}" for state, count in counts.items() if count),
+        f"trials: {trials}" if trials else "",
         f"last stored {view.updated}" if view.updated else "",
     ]
-    if parts[3]:
-        parts[3] = f"trials: {parts[3]}"
     return " · ".join(filter(None, parts))
 
 

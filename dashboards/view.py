@@ -12,7 +12,7 @@ class StudyView:
     """Every field is JSON-like data. A study may be at any point of its run, even before it."""
 
     result: Mapping[str, Any]  # as `tuner show --json` prints it
-    trials: Sequence[Row] = ()  # as `tuner export --format json` prints a search's trials
+    trials: Sequence[Row] = ()  # as `tuner export --format json` prints them, and `censored`
     records: Mapping[str, Any] = field(default_factory=dict)  # what the kind stored, by key
     spec: Mapping[str, Any] = field(default_factory=dict)  # the study with its defaults filled in
     source: str = ""  # the study file as typed

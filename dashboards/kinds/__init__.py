@@ -4,6 +4,7 @@
 state, the study file and the versions. It is called during a run too, on whatever is stored.
 """
 
+from collections.abc import Iterator
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -12,6 +13,12 @@ from dashboards.view import StudyView
 
 
 def blocks_of(view: StudyView) -> list[Block]:
-    if view.kind not in (module.name for module in iter_modules(__path__)):
-        return [Note(f"There are no figures for a study of kind {view.kind}; see `tuner show`.")]
-    return list(import_module(f"{__name__}.{view.kind}").blocks(view))
+    return list(each_block(view))
+
+
+def each_block(view: StudyView) -> Iterator[Block]:
+    """A block is made only when it is asked for."""
+    if view.kind in (module.name for module in iter_modules(__path__)):
+        yield from import_module(f"{__name__}.{view.kind}").blocks(view)
+    else:
+        yield Note(f"There are no figures for a study of kind {view.kind}; see `tuner show`.")

@@ -1,0 +1,74 @@
+"""A study in brief, for inside optuna-dashboard: its answer as Markdown, and its main figures."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+
+from dashboards.blocks import Answer, Block, Chart, Note, Table
+from dashboards.kinds import each_block
+from dashboards.style import plain
+from dashboards.view import StudyView
+
+# optuna-dashboard sends the note and every figure again at each poll.
+MOST_FIGURES = 3
+_LARGEST_FIGURE = 200_000  # characters of JSON
+_MOST_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Digest:
+    markdown: str
+    figures: list[go.Figure]
+
+
+def digest(view: StudyView) -> Digest:
+    """The answer is what the page says before its first figure."""
+    paragraphs, figures, opening = ["## Result"], [], True
+    for block in each_block(view):
+        opening = opening and not isinstance(block, Chart)
+        if opening:
+            paragraphs += _markdown(block)
+        elif isinstance(block, Chart) and block.main:
+            if len(block.figure.to_json()) <= _LARGEST_FIGURE:
+                figures.append(_captioned(block))
+            if len(figures) == MOST_FIGURES:
+                break
+    paragraphs.append("The whole page: `tuner dashboard` (under /tuner/) or `tuner report`.")
+    return Digest("\n\n".join(paragraphs), figures)
+
+
+def _markdown(block: Block) -> Iterator[str]:
+    if isinstance(block, Answer):
+        detail = f" ({_text(block.detail)})" if block.detail else ""
+        yield f"{_text(block.label)}: **{_text(block.value)}**{detail}"
+    elif isinstance(block, Note):
+        yield _text(block.text)
+    elif isinstance(block, Table) and len(block.rows) <= _MOST_ROWS:
+        yield f"### {_text(block.title)}"
+        rule = "|" + " :-- |" * len(block.header)
+        yield "\n".join([_row(block.header), rule, *map(_row, block.rows)])
+
+
+def _row(cells: Sequence[object]) -> str:
+    """Its tables have no padding, so the cells bring their own."""
+    return "| " + " | ".join(f"{_text(getattr(c, 'text', c))}&emsp;" for c in cells) + " |"
+
+
+def _text(text: object) -> str:
+    return re.sub(r"[\\`*_\[\]<>|$~&#!]", r"\\\g<0>", " ".join(str(text).split()))
+
+
+def _captioned(chart: Chart) -> go.Figure:
+    """There a figure stands alone, so it carries its title and its sentence itself."""
+    lines = [plain(line) for line in textwrap.wrap(chart.how_to_read, 95)]
+    title = {
+        "text": "<br>".join([f"<b>{plain(chart.title)}</b>", *(f"<sub>{x}</sub>" for x in lines)]),
+        "x": 0.02,
+        "y": 0.95,
+        "yanchor": "top",
+        "font": {"size": 15},
+    }
+    return chart.figure.update_layout(title=title, height=None, margin={"t": 95 + 20 * len(lines)})

@@ -1,0 +1,137 @@
+"""The page of a comparison of samplers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from dashboards.blocks import Answer, Block, Chart, Note, Table
+from dashboards.marks import add_band, add_censored, add_series, error_bars
+from dashboards.numbers import estimate, number, span
+from dashboards.search.answer import measurement_table
+from dashboards.search.trials import objective_label, spaced, value_axis
+from dashboards.style import GREY, axis, colour, faded, new_figure, plain, symbol
+from dashboards.view import Row, StudyView
+
+_CURVE_POINTS = 150
+
+
+def blocks(view: StudyView) -> Iterator[Block]:
+    samplers, baselines = view.result["samplers"], view.result["baselines"]
+    if samplers:
+        yield from _answers(view, samplers)
+        if not view.finished:
+            yield Note("The study is unfinished. Fresh values are from its last complete run.")
+        yield _standings(samplers)
+        yield _fresh_chart(view, samplers, baselines)
+    else:
+        yield Note("The samplers are judged on fresh instances once every search has ended.")
+    if view.trials:
+        yield _convergence_chart(view)
+    if baselines:
+        tests = {name: baseline["test"] for name, baseline in baselines.items()}
+        yield measurement_table(tests, objective_label(view))
+
+
+def _answers(view: StudyView, samplers: Mapping[str, Row]) -> Iterator[Block]:
+    for label, own in samplers.items():
+        title = f"{label}: mean {objective_label(view).lower()}"
+        if own["value"] is None:
+            yield Answer(title, "censored", "The winner of at least one seed is censored")
+        else:
+            yield Answer(title, number(own["value"]), f"95% interval {span(own['interval'])}")
+    first, *others = samplers
+    verdicts = []
+    for label in others:
+        low, high = samplers[label]["difference_interval"] or (-math.inf, math.inf)
+        verb = "beats" if high < 0 else "loses to" if low > 0 else "cannot be told from"
+        verdicts.append(f"{label} {verb} {first}")
+    yield Note(f"Lower is better. Paired by seed, at 95%: {'; '.join(verdicts)}.")
+
+
+def _standings(samplers: Mapping[str, Row]) -> Table:
+    first, runs = next((label, own["runs"]) for label, own in samplers.items())
+    rows = [
+        [
+            label,
+            "censored" if own["value"] is None else estimate(own["value"], own["interval"]),
+            "" if label == first else estimate(own["difference"], own["difference_interval"]),
+            "censored" if own["median"] is None else number(own["median"]),
+            f"{own['clause_steps']:.2g}",
+        ]
+        for label, own in samplers.items()
+    ]
+    steps = f"median steps, N = {runs[0]['test']['sizes'][-1]:,}"
+    return Table(
+        f"Means over {len(runs)} seeds",
+        ["sampler", "fresh value", f"minus {first}", steps, "cost (clause-steps)"],
+        rows,
+        "In brackets: Student's 95% intervals. Steps are a geometric mean.",
+        wide=True,
+    )
+
+
+def _fresh_chart(
+    view: StudyView, samplers: Mapping[str, Row], baselines: Mapping[str, Row]
+) -> Chart:
+    ticks = {"tickvals": list(range(len(samplers))), "ticktext": [*map(plain, samplers)]}
+    x = axis("Sampler", range=[-0.5, len(samplers) - 0.5], showgrid=False, **ticks)
+    figure = new_figure(x, value_axis(view), showlegend=False)
+    every = [run["test"]["value"] for own in samplers.values() for run in own["runs"]]
+    ceiling = 1.05 * max((value for value in every if value is not None), default=1)
+    for index, (label, own) in enumerate(samplers.items()):
+        values = [run["test"]["value"] for run in own["runs"]]
+        places = (index + np.linspace(-0.25, -0.08, len(values))).tolist()
+        dots = {"color": faded(colour(index), 0.55), "size": 7, "symbol": symbol(index)}
+        add_series(figure, label, places, values, index, "markers", marker=dots, hoverinfo="y")
+        lost = [place for place, value in zip(places, values, strict=True) if value is None]
+        add_censored(figure, label, lost, [ceiling] * len(lost), index, hovertemplate="censored")
+        bars = error_bars([own["value"]], [own["interval"]])
+        mean = {"error_y": bars, "marker_size": 12, "hoverinfo": "y"}
+        add_series(figure, label, [index + 0.08], [own["value"]], index, "markers", **mean)
+    for name, baseline in baselines.items():
+        if (value := baseline["test"]["value"]) is not None:
+            line = {"color": GREY, "dash": "dot", "width": 1.5}
+            figure.add_hline(value, line=line, annotation_text=plain(name))
+    return Chart(
+        "samplers",
+        "Each sampler's winners on fresh instances",
+        "Small marks are single seeds, and the large one is their mean with its 95% interval. "
+        "Dotted lines are the baselines; a hollow triangle is a censored winner.",
+        figure,
+        main=True,
+    )
+
+
+def _convergence_chart(view: StudyView) -> Chart:
+    by_sampler: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for trial in view.trials:
+        measured = trial["state"] == "complete" and not trial["censored"]
+        label = trial["arm"].rpartition(", seed ")[0]
+        by_sampler[label][trial["arm"]].append(trial["value"] if measured else math.inf)
+    figure = new_figure(axis("Trials spent"), value_axis(view), showlegend=True)
+    for index, (label, arms) in enumerate(by_sampler.items()):
+        spent, best = _best_by_seed(list(arms.values()))
+        low, middle, high = (
+            [value if math.isfinite(value) else None for value in summary(best, axis=0).tolist()]
+            for summary in (np.min, np.median, np.max)
+        )
+        add_band(figure, label, spent, low, high, index)
+        add_series(figure, label, spent, middle, index, marker_maxdisplayed=8)
+    return Chart(
+        "convergence",
+        "Best value found against trials spent",
+        "Lines are medians over the seeds and bands their range; each begins once it is no longer "
+        "censored. These are the search's own values, which flatter a sampler that chases luck.",
+        figure,
+        main=True,
+    )
+
+
+def _best_by_seed(seeds: Sequence[Sequence[float]]) -> tuple[list[int], np.ndarray]:
+    """A seed that is still under way is left out, so that a curve keeps the same seeds."""
+    length = max(map(len, seeds))
+    best = np.minimum.accumulate([values for values in seeds if len(values) == length], axis=1)
+    shown = spaced(range(length), _CURVE_POINTS)
+    return [index + 1 for index in shown], best[:, shown]

@@ -1,0 +1,63 @@
+"""The page of a tuning study."""
+
+from collections.abc import Iterator
+
+from dashboards.blocks import Block, Heading, Note
+from dashboards.search.answer import answer, contenders
+from dashboards.search.importance import FEWEST_TRIALS, importance_chart, importances
+from dashboards.search.landscape import landscape_chart, plane, slice_chart
+from dashboards.search.progress import progress_chart
+from dashboards.search.speed import scaling_chart, solved_chart
+from dashboards.search.stages import stage_blocks
+from dashboards.search.tempering import tempering_charts
+from dashboards.search.terms import term_charts
+from dashboards.search.trials import last_stage, outcomes, searched
+from dashboards.view import StudyView
+
+
+def blocks(view: StudyView) -> Iterator[Block]:
+    if view.result["best"] is not None:
+        yield from answer(view)
+    if failed := [trial for trial in view.trials if trial["state"] == "failed"]:
+        cause = failed[-1]["error"]
+        yield Note(f"Failed trials: {len(failed):,}. The last failed because {cause}", warning=True)
+    if view.result["best"] is None:
+        yield Note("No trial is complete yet." if view.trials else "No trial is stored yet.")
+        return
+    yield from _speed_and_search(view)
+    yield from _parameters(view)
+    if any(trial["tempering"] for trial in last_stage(view)):
+        yield Heading(f"Parallel tempering{_of_stage(view)}")
+        yield from tempering_charts(last_stage(view))
+    yield from stage_blocks(view)
+
+
+def _speed_and_search(view: StudyView) -> Iterator[Block]:
+    tests = {name: entry["test"] for name, entry in contenders(view).items() if entry["test"]}
+    yield Heading("Speed and search" if tests else "Search")
+    if tests:
+        yield scaling_chart(tests)
+    yield progress_chart(view)
+    yield from term_charts(view, tests)
+    # A study that is being extended overwrites these runs before it overwrites its result.
+    if tests and view.finished:
+        sizes = view.result["best"]["test"]["sizes"]
+        yield solved_chart(list(tests), {size: view.records[f"test/{size}"] for size in sizes})
+
+
+def _parameters(view: StudyView) -> Iterator[Block]:
+    trials, space = last_stage(view), searched(view)
+    found, shares = outcomes(trials), importances(trials, space)
+    yield Heading(f"Parameters{_of_stage(view)}")
+    if shares:
+        yield importance_chart(shares)
+    elif len(space) > 1:
+        yield Note(f"Importance needs {FEWEST_TRIALS} trials with a measured value.")
+    if len(space) > 1:
+        yield landscape_chart(view, found, *plane(space, list(shares)))
+    yield slice_chart(view, found)
+
+
+def _of_stage(view: StudyView) -> str:
+    stage = view.trials[-1]["stage"]
+    return f", in stage {stage}" if stage > 1 else ""

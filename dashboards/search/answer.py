@@ -1,0 +1,136 @@
+"""What a tuning study found, in numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from dashboards.blocks import Answer, Block, Note, Table
+from dashboards.numbers import estimate, number, span
+from dashboards.search.trials import objective_label, parameter_label
+from dashboards.view import Row, StudyView
+
+
+def contenders(view: StudyView) -> dict[str, Row]:
+    """The winner, then the baselines; each has `params` and `test`."""
+    best = view.result["best"]
+    return {f"best (trial {best['trial']})": best, **view.result["baselines"]}
+
+
+def answer(view: StudyView) -> Iterator[Block]:
+    best = view.result["best"]
+    if best["test"] is None:
+        yield from _provisional(view)
+    else:
+        yield from _headlines(view)
+        yield from _caveats(view)
+    yield parameter_table(
+        "Best parameters" if best["test"] else "Best parameters so far",
+        {name: entry["params"] for name, entry in contenders(view).items()},
+    )
+    if best["test"]:
+        tests = {name: entry["test"] for name, entry in contenders(view).items()}
+        yield measurement_table(tests, objective_label(view))
+
+
+def speedup(comparison: Row, index: int = -1) -> tuple[str, str]:
+    """The figure, and how sure it is."""
+    value, (low, high) = comparison["speedups"][index], comparison["speedup_intervals"][index]
+    if value is not None:
+        return f"{number(value)}×", span([low, high])
+    if low:
+        return f"≥ {number(low)}×", "the baseline is censored"
+    if high is not None:
+        return f"≤ {number(high)}×", "the best trial is censored"
+    return "unknown", "both are censored"
+
+
+def _headlines(view: StudyView) -> Iterator[Answer]:
+    best = view.result["best"]
+    test, size = best["test"], best["test"]["sizes"][-1]
+    for name, baseline in view.result["baselines"].items():
+        value, doubt = speedup(baseline["comparison"])
+        known = baseline["comparison"]["speedups"][-1] is not None
+        detail = f"95% interval {doubt}, in median steps" if known else f"Here {doubt}"
+        yield Answer(f"Speed-up over {name} at N = {size:,}", value, detail)
+    if not view.result["baselines"]:
+        detail = f"{test['solved'][-1]:.1%} solved within {test['max_steps']:,} steps"
+        yield Answer(f"Median steps at N = {size:,}", median_text(test, -1), detail)
+    if test["value"] is not None:
+        detail = f"95% interval {span(test['interval'])}; lower is better"
+        yield Answer(f"{objective_label(view)} on fresh instances", number(test["value"]), detail)
+
+
+def _caveats(view: StudyView) -> Iterator[Note]:
+    if not view.finished:
+        yield Note(
+            "The study is unfinished. These numbers are from its last test on fresh instances; "
+            "the figures of the search show every trial so far."
+        )
+    if None in view.result["best"]["test"]["medians"]:
+        yield Note(
+            "The best trial solves under half of the instances within the cap, so its median is "
+            "censored. Raise solver.max_steps, or use smaller sizes.",
+            warning=True,
+        )
+    for baseline in view.result["baselines"].values():
+        comparison = baseline["comparison"]
+        yield Note(comparison["verdict"], not comparison["better"] or bool(comparison["slower_at"]))
+    for name, entry in contenders(view).items():
+        if "error" in entry["test"]:
+            yield Note(f"{name} failed: {entry['test']['error']}", warning=True)
+
+
+def _provisional(view: StudyView) -> Iterator[Block]:
+    best = view.result["best"]
+    censored = any(t["censored"] for t in view.trials if t["trial"] == best["trial"])
+    yield Answer(
+        f"{objective_label(view)}, best so far",
+        "censored" if censored else number(best["search_value"]),
+        "No trial has yet solved half of the instances at every size"
+        if censored
+        else f"Trial {best['trial']}, on the search's own instances, which flatter it",
+    )
+    stages = view.spec["problem"].get("sizes") or [0]
+    legs = len(stages) if isinstance(stages[0], list) else 1
+    planned = f"of {legs * view.spec['search']['trials']:,} planned"
+    yield Answer("Trials", f"{len(view.trials):,}", planned)
+    yield Note("The speed-up is measured on fresh instances once the search has ended.")
+
+
+def parameter_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> Table:
+    names = dict.fromkeys(name for params in columns.values() for name in params)
+    rows = [
+        [parameter_label(name), *(f"{p[name]:.4g}" if name in p else "" for p in columns.values())]
+        for name in names
+    ]
+    return Table(title, ["parameter", *columns], rows, wide=len(columns) > 4)
+
+
+def measurement_table(tests: Mapping[str, Row], objective: str) -> Table:
+    """Of measurements on the same instances."""
+    first = next(iter(tests.values()))
+    rows: list[Sequence[str]] = []
+    for i, size in enumerate(first["sizes"]):
+        rows.append([f"steps, N = {size:,}", *(median_text(t, i) for t in tests.values())])
+    at = f"N = {first['sizes'][-1]:,}"
+    rows.append([f"solved, {at}", *(f"{t['solved'][-1]:.1%}" for t in tests.values())])
+    if all("cpu_seconds" in test for test in tests.values()):
+        rows.append([f"CPU seconds, {at}", *(number(t["cpu_seconds"][-1]) for t in tests.values())])
+    rows.append([objective.lower(), *map(value_text, tests.values())])
+    return Table(
+        f"Medians on {first['instances']:,} fresh instances per size",
+        ["", *tests],
+        rows,
+        "In brackets: 95% bootstrap intervals. Neither the search nor the choice of the winner "
+        "saw these instances.",
+        wide=len(tests) > 4,
+    )
+
+
+def value_text(test: Row) -> str:
+    return "censored" if test["value"] is None else estimate(test["value"], test["interval"])
+
+
+def median_text(test: Mapping[str, Any], index: int) -> str:
+    if test["medians"][index] is None:
+        return f"> {test['max_steps']:,}"
+    return estimate(test["medians"][index], test["median_intervals"][index])

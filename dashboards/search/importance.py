@@ -1,0 +1,66 @@
+"""Which parameters matter, by the estimator that optuna-dashboard shows."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dashboards.blocks import Chart
+from dashboards.search.trials import outcomes, parameter_label, spaced
+from dashboards.style import axis, colour, new_figure, plain
+from dashboards.view import Row
+
+FEWEST_TRIALS = 20  # the best tenth has to be more than one trial
+_MOST_TRIALS = 1000
+
+
+def importances(trials: Sequence[Row], space: Mapping[str, Row]) -> dict[str, float]:
+    """PED-ANOVA, highest first. It uses only the order of values, so penalties do no harm."""
+    found = outcomes(trials)
+    if len(found.measured) < FEWEST_TRIALS or len(space) < 2:
+        return {}
+    import optuna
+
+    from dashboards.scratch_study import scratch_study
+
+    ranked = sorted(found.measured + found.censored, key=lambda trial: trial["value"])
+    distributions = {name: _distribution(bounds) for name, bounds in space.items()}
+    study = scratch_study()
+    for trial in spaced(ranked, _MOST_TRIALS):
+        params = {name: trial["params"][name] for name in space}
+        study.add_trial(
+            optuna.create_trial(params=params, distributions=distributions, value=trial["value"])
+        )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+        evaluator = optuna.importance.PedAnovaImportanceEvaluator()
+        return dict(optuna.importance.get_param_importances(study, evaluator=evaluator))
+
+
+def _distribution(bounds: Row) -> Any:
+    from optuna.distributions import CategoricalDistribution, FloatDistribution
+
+    if "choices" in bounds:
+        return CategoricalDistribution(bounds["choices"])
+    return FloatDistribution(bounds["low"], bounds["high"], log=bounds["log"])
+
+
+def importance_chart(shares: Mapping[str, float]) -> Chart:
+    names = axis("Parameter", type="category", autorange="reversed", showgrid=False)
+    figure = new_figure(axis("Importance (% of the total)"), names, margin={"r": 40})
+    figure.add_bar(
+        x=[100 * float(share) for share in shares.values()],
+        y=[plain(parameter_label(name)) for name in shares],
+        orientation="h",
+        marker_color=colour(0),
+        texttemplate="%{x:.0f}%",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return Chart(
+        "importance",
+        "Parameter importance",
+        "A long bar means that the best trials crowd into a narrower or different range of that "
+        "parameter than the others (PED-ANOVA). It depends on where this search went.",
+        figure,
+    )

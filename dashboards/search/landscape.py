@@ -1,0 +1,123 @@
+"""The objective over the search space: along each parameter, and over a plane."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dashboards.blocks import Chart
+from dashboards.marks import add_censored, add_series, colour_bar
+from dashboards.panels import panel, panel_figure
+from dashboards.search.progress import add_penalties
+from dashboards.search.trials import (
+    Outcomes,
+    objective_label,
+    parameter_axis,
+    parameter_label,
+    searched,
+    spaced,
+    thinned,
+    thinning_note,
+    value_axis,
+)
+from dashboards.style import GREY, INK, SCALE, colour, faded, new_figure, plain
+from dashboards.view import Row, StudyView
+
+_MOST_IN_SLICE, _MOST_IN_PLANE = 300, 800
+_STAR = {"symbol": "star", "size": 16, "color": colour(1), "line": {"color": "white", "width": 1}}
+
+
+def slice_chart(view: StudyView, found: Outcomes) -> Chart:
+    space, shown = searched(view), thinned(found.measured, _MOST_IN_SLICE)
+    x = [parameter_axis(name, bounds) for name, bounds in space.items()]
+    y = value_axis(view, showticklabels=bool(shown))
+    figure = panel_figure(x, y, columns=3, height=300)
+    winner = [trial for trial in found.measured if trial["trial"] == view.result["best"]["trial"]]
+    dots = {"color": faded(colour(0), 0.5), "size": 6}
+    for position, name in enumerate(space):
+        where: dict[str, Any] = {**panel(position), "showlegend": position == 0}
+        for label, trials, marker in (("trial", shown, dots), ("best", winner, _STAR)):
+            add_series(
+                figure,
+                label,
+                _along(trials, name),
+                [round(trial["value"], 4) for trial in trials],
+                mode="markers",
+                marker=marker,
+                customdata=[trial["trial"] for trial in trials],
+                hovertemplate="trial %{customdata}: %{y:.3f} at %{x:.3g}<extra></extra>",
+                **where,
+            )
+        censored = spaced(found.censored, _MOST_IN_SLICE // 4)
+        add_penalties(figure, _along(censored, name), found.ceiling, **where)
+    return Chart(
+        "slices",
+        "The objective along each parameter",
+        "The lower edge of a cloud is the best that was reached at that value, with the other "
+        "parameters free; a flat edge means that the value matters little. Trials that were "
+        "stopped early are left out." + thinning_note(found, _MOST_IN_SLICE),
+        figure,
+        wide=True,
+    )
+
+
+def plane(space: Mapping[str, Row], by_importance: Sequence[str]) -> list[str]:
+    """The paper's plane if it was searched."""
+    if "beta" in space and "zeta" in space:
+        return ["beta", "zeta"]
+    leading = list(by_importance or space)[:2]
+    return [name for name in space if name in leading]
+
+
+def landscape_chart(view: StudyView, found: Outcomes, across: str, up: str) -> Chart:
+    space = searched(view)
+    figure = new_figure(parameter_axis(across, space[across]), parameter_axis(up, space[up]))
+
+    def at(entries: Sequence[Row]) -> tuple[list[float], list[float]]:
+        return _along(entries, across), _along(entries, up)
+
+    if stopped := spaced(found.stopped, _MOST_IN_PLANE // 2):
+        faint = {"color": faded(GREY, 0.45), "size": 4}
+        add_series(figure, "stopped early", *at(stopped), mode="markers", marker=faint)
+    censored = spaced(found.censored, _MOST_IN_PLANE // 4)
+    add_censored(figure, "censored", *at(censored), 3, showlegend=True)
+    if shown := thinned(found.measured, _MOST_IN_PLANE)[::-1]:  # the best on top
+        values = [round(trial["value"], 4) for trial in shown]
+        coloured = {
+            "color": values,
+            "size": 9,
+            "colorscale": SCALE,
+            "cmin": values[-1],
+            "cmax": float(np.quantile(values, 0.9)),
+            "colorbar": colour_bar(plain(objective_label(view))),
+        }
+        add_series(
+            figure,
+            "trial",
+            *at(shown),
+            mode="markers",
+            marker=coloured,
+            showlegend=False,
+            customdata=[trial["trial"] for trial in shown],
+            hovertemplate="trial %{customdata}: %{marker.color:.3f}<extra></extra>",
+        )
+        add_series(figure, "best", *at([view.result["best"]]), mode="markers", marker=_STAR)
+    baselines = view.result["baselines"]
+    if placed := {n: b for n, b in baselines.items() if {across, up} <= b["params"].keys()}:
+        ring = {"symbol": "square-open", "size": 14, "color": INK, "line": {"width": 2}}
+        names = [plain(name) for name in placed]
+        x, y = at(list(placed.values()))
+        add_series(figure, "baseline", x, y, mode="markers", marker=ring, hovertext=names)
+    first, second = (parameter_label(name).partition(" (")[0] for name in (across, up))
+    return Chart(
+        "landscape",
+        f"The {first}–{second} landscape",
+        "Each dot is a trial, darker for better; the worst tenth share the brightest colour. The "
+        "other parameters vary from dot to dot, so neighbours can differ."
+        + thinning_note(found, _MOST_IN_PLANE // 2),
+        figure.update_layout(showlegend=True),
+    )
+
+
+def _along(entries: Sequence[Row], name: str) -> list[float]:
+    return [float(f"{entry['params'][name]:.5g}") for entry in entries]

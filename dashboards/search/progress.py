@@ -1,0 +1,110 @@
+"""How a search went, trial by trial."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboards.blocks import Chart
+from dashboards.marks import add_censored, add_series, error_bars
+from dashboards.search.trials import (
+    Outcomes,
+    outcomes,
+    record_setters,
+    spaced,
+    thinned,
+    thinning_note,
+    value_axis,
+)
+from dashboards.style import GREY, INK, axis, colour, faded, new_figure
+from dashboards.view import Row, StudyView
+
+MOST_POINTS = 600
+CENSORED = "censored (off the scale)"
+
+_HOVER = "trial %{x}: %{y:.3f}<extra></extra>"
+
+
+def progress_chart(view: StudyView) -> Chart:
+    found = outcomes(view.trials)
+    figure = new_figure(trial_axis(), value_axis(view, showticklabels=bool(found.measured)))
+    _add_stopped(figure, found)
+    if shown := thinned(found.measured, MOST_POINTS):
+        (x, y), dots = _points(shown, "value"), {"color": faded(colour(0), 0.5), "size": 6}
+        add_series(figure, "trial", x, y, mode="markers", marker=dots, hovertemplate=_HOVER)
+    censored = [trial["trial"] for trial in spaced(found.censored, MOST_POINTS // 4)]
+    add_penalties(figure, censored, found.ceiling, showlegend=True)
+
+    for stage, group in groupby(view.trials, lambda trial: trial["stage"]):
+        trials = list(group)
+        line = {"color": colour(0), "width": 2.5, "shape": "hv"}
+        look = {"line": line, "showlegend": stage == view.trials[-1]["stage"]}
+        add_series(figure, "best so far", *best_so_far(trials), mode="lines", **look)
+        if stage > 1:
+            figure.add_vline(
+                trials[0]["trial"] - 0.5,
+                line={"color": GREY, "dash": "dot", "width": 1},
+                annotation={"text": f"stage {stage}", "bgcolor": "white"},
+            )
+    _add_winner(figure, view.result["best"] or {})
+    return Chart(
+        "progress",
+        "Progress of the search",
+        "The search's lowest values are partly luck, so quote the winner's value on fresh "
+        "instances (with its 95% interval). A hollow triangle is a bound: the trial was stopped "
+        "early, or its median is censored." + thinning_note(found, MOST_POINTS),
+        figure.update_layout(showlegend=True),
+        main=True,
+    )
+
+
+def trial_axis() -> dict[str, Any]:
+    return axis("Trial", tickformat=",d")
+
+
+def best_so_far(trials: Sequence[Row]) -> tuple[list[int], list[float]]:
+    """The corners of a staircase that runs on to the last trial."""
+    x, y = _points(record_setters(trials), "value")
+    return ([*x, trials[-1]["trial"]], [*y, y[-1]]) if x else ([], [])
+
+
+def add_penalties(figure: go.Figure, x: Sequence[float], ceiling: float, **where: Any) -> None:
+    hover = "%{x}: under half solved within the cap<extra></extra>"
+    add_censored(figure, CENSORED, x, [ceiling] * len(x), 3, hovertemplate=hover, **where)
+
+
+def _add_stopped(figure: go.Figure, found: Outcomes) -> None:
+    """A bound below every measured value says nothing, and would only stretch the axis."""
+    lowest = min((trial["value"] for trial in found.measured), default=found.ceiling)
+    telling = [trial for trial in found.stopped if lowest <= trial["bound"] < found.ceiling]
+    add_censored(
+        figure,
+        "stopped early",
+        *_points(spaced(telling, MOST_POINTS), "bound"),
+        marker={"color": faded(GREY, 0.6), "symbol": "triangle-up-open", "size": 6},
+        hovertemplate="trial %{x}: above %{y:.3f}<extra></extra>",
+        showlegend=True,
+    )
+
+
+def _add_winner(figure: go.Figure, best: Row) -> None:
+    test = best.get("test")
+    if not test or test["value"] is None:
+        return
+    x, ring = [best["trial"]], {"symbol": "circle-open", "color": INK, "size": 13}
+    searched = [best["search_value"]]
+    add_series(figure, "winner, in the search", x, searched, mode="markers", marker=ring)
+    add_series(
+        figure,
+        "winner, fresh instances",
+        x,
+        [test["value"]],
+        mode="markers",
+        marker={"symbol": "diamond", "color": colour(1), "size": 11},
+        error_y=error_bars([test["value"]], [test["interval"]]),
+    )
+
+
+def _points(trials: Sequence[Row], key: str) -> tuple[list[int], list[float]]:
+    return [trial["trial"] for trial in trials], [round(trial[key], 4) for trial in trials]

@@ -1,0 +1,91 @@
+"""How fast parameter sets are on fresh instances."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dashboards.blocks import Chart
+from dashboards.marks import add_band, add_censored, add_fit, add_series, error_bars
+from dashboards.panels import panel, panel_figure
+from dashboards.search.trials import spaced
+from dashboards.style import GREY, Axis, axis, log_axis, new_figure, plain
+from dashboards.view import Row
+
+_CURVE_POINTS = 120
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def size_axis(sizes: Sequence[int]) -> Axis:
+    return log_axis("Size N (variables)", sizes)
+
+
+def scaling_chart(tests: Mapping[str, Row]) -> Chart:
+    """`tests` are measurements, as `tuner evaluate` prints them."""
+    every_size = [size for test in tests.values() for size in test["sizes"]]
+    figure = new_figure(size_axis(every_size), log_axis("Median time to solution (steps)"))
+    for index, (name, test) in enumerate(tests.items()):
+        sizes, cap = test["sizes"], test["max_steps"]
+        medians = [None if median is None else max(median, 1) for median in test["medians"]]
+        # An interval that the data leave open is drawn up to the cap.
+        ends = [[max(low or 1, 1), max(high or cap, 1)] for low, high in test["median_intervals"]]
+        known = [i for i, median in enumerate(medians) if median is not None]
+        x, y = [sizes[i] for i in known], [medians[i] for i in known]
+        label, bars = plain(name), error_bars(y, [ends[i] for i in known])
+        if len(known) > 1:
+            exponent, offset = np.polyfit(np.log(x), np.log(np.array(y, float)), 1).tolist()
+            label += f" ∝ N<sup>{exponent:.2f}</sup>"
+            low, high = ([ends[i][end] for i in known] for end in (0, 1))
+            add_band(figure, name, x, low, high, index)
+            fitted = np.exp(offset + exponent * np.log(x)).tolist()
+            add_fit(figure, name, x, fitted, index, showlegend=False, hoverinfo="skip")
+        if known:
+            add_series(figure, name, x, y, index, "markers", error_y=bars)
+            figure.data[-1].name = label
+        censored = [size for size in sizes if size not in x]
+        add_censored(figure, name, censored, [cap] * len(censored), index, showlegend=not known)
+    return Chart(
+        "scaling",
+        "Median steps against size",
+        "Lower and flatter is better. Bands are 95% intervals and dashes are least-squares power "
+        "laws; a hollow triangle is a median that lies somewhere above the cap on steps.",
+        figure.update_layout(showlegend=True),
+        main=True,
+    )
+
+
+def solved_chart(names: Sequence[str], runs: Mapping[int, Sequence[Row]]) -> Chart:
+    """`runs` has, for each size, a sample of `steps` (None if unsolved) for each name."""
+    sizes = spaced(list(runs), 4)
+    x = [log_axis(f"Steps, at N = {size:,}", dtick=1) for size in sizes]
+    y = axis("Instances solved (%)", range=[-3, 104], dtick=25)
+    figure = panel_figure(x, y, columns=4, height=340)
+    for position, size in enumerate(sizes):
+        for index, (name, sample) in enumerate(zip(names, runs[size], strict=False)):
+            steps, share = share_solved(sample["steps"], sample["cap"])
+            where = panel(position)
+            add_series(figure, name, steps, share, index, "lines", showlegend=not position, **where)
+            figure.data[-1].line.update(shape="hv", dash=_DASHES[index % len(_DASHES)])
+            if share[-1] < 100:
+                add_censored(figure, name, steps[-1:], share[-1:], index, "right", **where)
+        x_name, y_name = panel(position).values()
+        half = {"x0": 0, "x1": 1, "y0": 50, "y1": 50, "line": {"color": GREY, "width": 1}}
+        figure.add_shape(type="line", xref=f"{x_name} domain", yref=y_name, layer="below", **half)
+    return Chart(
+        "solved",
+        "Share solved against steps",
+        "Further left and higher is better; a curve crosses 50% at its median. A hollow triangle "
+        "marks the cap on steps, where the remaining runs were stopped unsolved.",
+        figure,
+        wide=True,
+        main=True,
+    )
+
+
+def share_solved(steps: Sequence[int | None], cap: int) -> tuple[list[int], list[float]]:
+    """Exact percentages at steps spaced evenly on a log axis. Unsolved runs stay in the count."""
+    solved = np.sort([max(step, 1) for step in steps if step is not None])
+    first = max(solved[0] - 1, 1) if len(solved) else 1
+    last = solved[-1] if 0 < len(solved) == len(steps) else cap
+    at = np.unique(np.geomspace(first, last, _CURVE_POINTS).round().astype(int))
+    share = 100 * np.searchsorted(solved, at, side="right") / max(len(steps), 1)
+    return at.tolist(), share.round(3).tolist()

@@ -1,0 +1,27 @@
+"""Every study at a glance, without reading its trials."""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import func, select
+
+from tuner.storage import tables
+from tuner.storage.database import Database
+from tuner.storage.reader import Header, select_headers
+
+
+class Glance(NamedTuple):
+    header: Header
+    trials: int
+    result: dict[str, Any] | None
+
+
+def glance_at_studies(database: Database) -> list[Glance]:
+    t, r = tables.trials.c, tables.records.c
+    counting = select(t.study_id, func.count()).group_by(t.study_id)
+    with database.reading() as connection:
+        counts: dict[int, int] = dict(connection.execute(counting).all())
+        results: dict[str, Any] = dict(
+            connection.execute(select(r.uuid, r.value).where(r.key == "result")).all()
+        )
+        headers = select_headers(connection)
+    return [Glance(h, counts.get(h.study_id, 0), results.get(h.uuid)) for h in headers]

@@ -1,0 +1,42 @@
+"""A study's system attributes, where optuna-dashboard keeps notes and figures."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from sqlalchemy import Connection, column, delete, insert, select, table
+
+from tuner.progress import Progress
+from tuner.storage.database import Database
+from tuner.storage.link import Link
+from tuner.storage.reader import Header, select_headers
+
+Attributes = dict[str, Any]
+
+_TABLE = table("study_system_attributes", column("study_id"), column("key"), column("value_json"))
+
+
+def revise_attributes(
+    database: Database, header: Header, revise: Callable[[Attributes], Attributes]
+) -> None:
+    """In one transaction, so that no reader meets half a figure. A study that is gone is left."""
+
+    def work(connection: Connection) -> None:
+        own = _TABLE.c.study_id == header.study_id
+        current = select_headers(connection, header.name)
+        if (header.study_id, header.uuid) not in ((h.study_id, h.uuid) for h in current):
+            return
+        rows = connection.execute(select(_TABLE.c.key, _TABLE.c.value_json).where(own))
+        old = {key: json.loads(value) for key, value in rows}
+        new = revise(dict(old))
+        changed = {
+            key for key in old | new if key not in old or key not in new or old[key] != new[key]
+        }
+        connection.execute(delete(_TABLE).where(own, _TABLE.c.key.in_(changed)))
+        if added := [
+            {"key": key, "value_json": json.dumps(new[key])} for key in changed & set(new)
+        ]:
+            connection.execute(insert(_TABLE).values(study_id=header.study_id), added)
+
+    with Link(database, f"attributes of {header.uuid}", Progress()) as link:
+        link.transact(work)

@@ -1,0 +1,51 @@
+"""Both dashboards on one port."""
+
+import errno
+import logging
+import os
+import socket
+from collections.abc import Iterable
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from waitress.server import BaseWSGIServer, create_server
+
+from tuner.errors import InputError, RunError
+from tuner.storage.database import Database
+from tuner.storage.schema import ensure_schema
+from tuner.web.guards import Access, guarded
+from tuner.web.optuna_app import optuna_app
+from tuner.web.routes import tuner_app
+
+_LARGEST_REQUEST = 2**22  # bytes; a body is buffered before the guards see its request
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        return socket.create_server(address, family=family)
+    except (socket.gaierror, UnicodeError):
+        raise InputError(f"--host {host!r} is not a known name or address") from None
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise RunError(f"port {port} is in use; choose another with --port") from None
+        cause = os.strerror(error.errno or 0)
+        raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
+
+
+def dashboard_server(listener: socket.socket, database: Database, access: Access) -> BaseWSGIServer:
+    ensure_schema(database)
+    ours, theirs = tuner_app(database), optuna_app(database)
+
+    def route(request: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        app: WSGIApplication = ours if f"{request['PATH_INFO']}/".startswith("/tuner/") else theirs
+        return app(request, start_response)
+
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
+    return create_server(
+        guarded(route, access),
+        sockets=[listener],
+        threads=8,
+        ident="dmm-tuner",
+        max_request_body_size=_LARGEST_REQUEST,
+    )
