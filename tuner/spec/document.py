@@ -14,6 +14,7 @@ from ruamel.yaml.reader import ReaderError
 
 from sim.encoding import detect_encoding
 from tuner.errors import InputError
+from tuner.spec.syntax import BACKSLASHES, explained, tidied, tight_colon
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 16
@@ -36,7 +37,11 @@ class Document:
         known = (location[:n] for n in range(len(location), 0, -1))
         origin = next((self.origins[at] for at in known if at in self.origins), f"{self.source}:1")
         name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
-        return InputError(": ".join(filter(None, [origin, name.lstrip("."), message])))
+        name = "" if origin == f"--set {name[1:]}" else name[1:]
+        return InputError(": ".join(filter(None, [origin, name, message])))
+
+    def place(self, line: int) -> str:
+        return self.source if self.source.startswith("--set ") else f"{self.source}:{line}"
 
 
 def read_document(path: Path) -> Document:
@@ -47,53 +52,37 @@ def read_document(path: Path) -> Document:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 1024} KiB")
+    if raw.startswith(b"SQLite format 3"):
+        raise InputError(f"{path}: is a database; name it with --storage")
     # Bytes of an unknown code page are harmless in comments; in a value they are refused below.
     return parse_document(raw.decode(detect_encoding(raw), errors="replace"), str(path))
 
 
 def parse_document(text: str, source: str) -> Document:
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    document = Document(source, text)
+    document = Document(source, text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    text = tidied(document.text)
     try:
-        stream = YAML(typ="safe", pure=True).parse(_with_plain_spaces(text))
-        document.data = _Builder(document, iter(stream)).only_document()
+        document.data = _Builder(document, text).only_document()
+        return document
+    except InputError:
+        raise
     except MarkedYAMLError as error:
-        raise _syntax_error(document, error) from None
+        line, message = explained(text, error)
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{source}:{line}: holds a control character; save it as text") from None
-    except (YAMLError, AssertionError) as error:  # an unknown %YAML version is an assertion
-        raise InputError(f"{source}:1: not valid YAML: {error}") from None
-    return document
-
-
-def _with_plain_spaces(text: str) -> str:
-    """Text pasted from a page has no-break spaces, and the parser trips on tabs after a value."""
-    lines = text.replace("\u00a0", " ").split("\n")
-    return "\n".join(_tabs_to_spaces(line) for line in lines)
-
-
-def _tabs_to_spaces(line: str) -> str:
-    body = line.lstrip(" \t")
-    indented = body and not body.startswith("#")
-    return (line[: len(line) - len(body)] if indented else "") + body.replace("\t", " ")
-
-
-def _syntax_error(document: Document, error: MarkedYAMLError) -> InputError:
-    unclosed = "flow" in (error.context or "") or "scanning a" in (error.context or "")
-    mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
-    if "'\\t'" in error.problem:
-        fix = "indent with spaces, not tabs"
-    else:
-        fix = "check the indentation, brackets and quotes, and put a space after each colon"
-    return InputError(f"{document.source}:{mark.line + 1}: not valid YAML ({error.problem}); {fix}")
+        message = "holds a control character; save it as plain text"
+    # An unknown %YAML version is an assertion, and an escape beyond Unicode one of the last two.
+    except (YAMLError, AssertionError, ValueError, OverflowError) as error:
+        line, message = 1, f"not valid YAML ({error}); check any % line and backslashes"
+    raise InputError(f"{document.place(line)}: {message}")
 
 
 class _Builder:
     """Builds from the parser's events, so that a limit stops the reading at once."""
 
-    def __init__(self, document: Document, stream: Iterator[Any]) -> None:
-        self.document, self.stream = document, stream
+    def __init__(self, document: Document, text: str) -> None:
+        self.document, self.text = document, text
+        self.stream: Iterator[Any] = iter(YAML(typ="safe", pure=True).parse(text))
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
 
@@ -122,9 +111,7 @@ class _Builder:
             self.refuse(event, f"the tag {event.tag} is not supported; remove it")
 
         if isinstance(event, events.ScalarEvent):
-            if "\ufffd" in event.value:
-                self.refuse(event, "this value is not UTF-8; save the file as UTF-8")
-            data = None if not event.style and event.value in _NULLS else str(event.value)
+            data = self.scalar(event, at[-1:] == ("?",))
         elif isinstance(event, events.SequenceStartEvent):
             data = self.sequence(at)
         else:
@@ -132,6 +119,23 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = (data, self.values - before)
         return data
+
+    def scalar(self, event: Any, is_key: bool) -> str | None:
+        if "\ufffd" in event.value:
+            self.refuse(event, "this value is not UTF-8; save the file as UTF-8")
+        if not event.style:
+            if (fix := tight_colon(event.value)) and (is_key or self.starts_line(event)):
+                self.refuse(event, f"{fix}; or quote it, if it is one value")
+            return None if event.value in _NULLS else str(event.value)
+        # JSON escapes a character beyond U+FFFF as a pair of surrogates.
+        text: str = event.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        if "\0" in text or "\ufffd" in text:
+            self.refuse(event, BACKSLASHES)
+        return text
+
+    def starts_line(self, event: Any) -> bool:
+        end = event.start_mark.index
+        return not self.text[self.text.rfind("\n", 0, end) + 1 : end].strip(" -")
 
     def sequence(self, at: Location) -> list[Any]:
         items: list[Any] = []
@@ -142,13 +146,14 @@ class _Builder:
 
     def mapping(self, at: Location) -> dict[str, Any]:
         items: dict[str, Any] = {}
+        lines: dict[str, int] = {}
         while not isinstance(event := next(self.stream), events.MappingEndEvent):
             key = self.value(event, (*at, "?"))
             if not isinstance(key, str):
                 self.refuse(event, "expected a field's name before the colon")
             if key in items:
-                first = self.document.origins[(*at, key)].rpartition(":")[2]
-                self.refuse(event, f"{key!r} is repeated (first on line {first}); keep one")
+                self.refuse(event, f"{key!r} is repeated (first on line {lines[key]}); keep one")
+            lines[key] = event.start_mark.line + 1
             self.document.origins[(*at, key)] = self.origin(event)
             items[key] = self.value(next(self.stream), (*at, key))
         merged = items.pop("<<", [])
@@ -164,7 +169,7 @@ class _Builder:
             self.refuse(event, f"more than the limit of {MAX_VALUES:,} values, aliases expanded")
 
     def origin(self, event: Any) -> str:
-        return f"{self.document.source}:{event.start_mark.line + 1}"
+        return self.document.place(event.start_mark.line + 1)
 
     def refuse(self, event: Any, message: str) -> NoReturn:
         raise InputError(f"{self.origin(event)}: {message}")

@@ -4,14 +4,27 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 
 from sim.spelling import unknown
 from tuner.spec.document import Location
+
+LARGEST_SIZE = 10**7
+
+_UNITS = {"": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "m": 60}
+_UNITS |= {"h": 3600, "hour": 3600, "d": 86400, "day": 86400}
 
 
 class FieldError(ValueError):
@@ -35,34 +48,43 @@ def at(*location: str | int) -> Iterator[None]:
 def number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError("expected one number")
+    text = str(value).replace("−", "-")
     try:
-        result = float(value.replace("−", "-") if isinstance(value, str) else value)
+        result = float(text)
     except ValueError:
-        comma = "," in str(value)
-        fix = "; write a decimal point, and no thousands separator" if comma else ""
-        raise ValueError(f"expected a number, not {str(value)[:40]!r}{fix}") from None
+        fix = "a decimal point, and no thousands separator" if "," in text else "64, 0.3 or 1e-4"
+        raise ValueError(f"expected a number, not {text[:40]!r}; write {fix}") from None
     if not math.isfinite(result):
-        raise ValueError(f"expected a finite number, not {str(value)[:40]!r}")
+        raise ValueError(f"expected a finite number, not {text[:40]!r}")
     return result
 
 
 def whole_number(value: Any) -> int:
-    if not number(value).is_integer():
-        raise ValueError(f"expected a whole number, not {value}")
-    return int(Decimal(str(value).replace("−", "-")))  # a float would round a long seed
+    number(value)
+    text = str(value).replace("−", "-")
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):  # twenty thousand, in much of Europe
+        raise ValueError(f"{text} is ambiguous; write {text.replace('.', '')} or {text[:-4]}")
+    with suppress(ArithmeticError):
+        if (exact := Decimal(text)) == int(exact):  # a float would round a long seed
+            return int(exact)
+    raise ValueError(f"expected a whole number, not {text[:40]}")
 
 
 def _seconds(value: Any) -> float:
-    match = re.fullmatch(r"(.*?)\s*(s|m|min|h|d)", str(value))
-    if not match:
-        return number(value)
-    return number(match[1]) * {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}[match[2]]
+    match = re.fullmatch(r"([\d.e+-]+) *([a-z]*)", str(value).lower())
+    unit = _UNITS.get(match[2].removesuffix("s")) if match and match[2] != "ms" else 0
+    if not (match and unit):
+        raise ValueError("expected seconds, or a time such as 90s, 10min, 1.5h or 2d")
+    return number(number(match[1]) * unit)
 
 
-def _printable(text: str) -> str:
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+def _one_line(text: str) -> str:
+    """Composed, so that an accent typed on a Mac names the same study."""
+    if not text.strip():
+        raise ValueError("is empty; write some text")
+    if any(unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") for character in text):
         raise ValueError("must be one line of text, without control characters")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def listed(value: Any) -> Any:
@@ -74,11 +96,11 @@ Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, BeforeValidator(whole_number)]
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
-Size = Annotated[Whole, Field(ge=1, le=10**7)]
+Size = Annotated[Whole, Field(ge=1, le=LARGEST_SIZE)]
 Instances = Annotated[Whole, Field(ge=1, le=10**6)]
 Steps = Annotated[Whole, Field(ge=1, le=10**12)]
 Seconds = Annotated[float, BeforeValidator(_seconds), Field(gt=0)]
-Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 
 
 class Section(BaseModel):
@@ -90,7 +112,7 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_fields(cls, data: Any) -> Any:
+    def _known_fields(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, cls):
             return data
         data = cls.spelled_out(data)
@@ -100,12 +122,17 @@ class Section(BaseModel):
             )
         for key in data:
             if key not in cls.model_fields:
-                home = next((path for path in cls.paths() if path.endswith(f".{key}")), None)
-                message = unknown("field", key, cls.model_fields)
-                raise FieldError(
-                    (key,), f"unknown field; did you mean {home}?" if home else message
-                )
+                raise FieldError((key,), cls._unknown(key, info.context or cls))
         return {key: value for key, value in data.items() if value is not None}
+
+    @classmethod
+    def _unknown(cls, key: str, root: "type[Section]") -> str:
+        """A known field in the wrong section, or wrongly indented, is sent to its own."""
+        if key.isdigit():  # {instances: 1,000}
+            return "a comma ends a value here; write a decimal point, and no thousands separator"
+        if key != "name" and (homes := [p for p in root.paths() if p.endswith(f".{key}")]):
+            return f"unknown field here; did you mean {' or '.join(homes)}?"
+        return unknown("field", key, cls.model_fields)
 
     @classmethod
     def spelled_out(cls, data: Any) -> Any:

@@ -10,16 +10,28 @@ from pydantic_core import ErrorDetails
 
 from sim.solvers import load_solver
 from sim.spelling import unknown
-from tuner.errors import InputError
 from tuner.kinds import KINDS, load_kind
 from tuner.problems.files import read_files
 from tuner.problems.planted import PlantedSource
 from tuner.problems.source import Source
-from tuner.spec.document import Document, Location, parse_document, read_document
+from tuner.spec.document import Document, Location, read_document
 from tuner.spec.fields import FieldError, Section, at
+from tuner.spec.overrides import override, parse_assignments
 from tuner.spec.study import Setup, Study
 
+__all__ = ["StudyFile", "load_study", "parse_assignments", "read_study_document", "validated"]
+
 S = TypeVar("S", bound=Section)
+
+_WORDING = {
+    "a valid dictionary": "fields, one `name: value` each",
+    "a valid list": "a list such as [A, B]",
+    "a valid string": "one piece of text (quote it if it has brackets)",
+    "greater than or equal to": "at least",
+    "less than or equal to": "at most",
+    "String should have": "must have",
+    "less than 9223372036854776000": "below 2^63",
+}
 
 
 @dataclass(frozen=True)
@@ -57,49 +69,25 @@ def read_study_document(path: Path, overrides: Mapping[str, Any]) -> Document:
     if not isinstance(document.data, dict):
         raise document.error((), "expected fields such as `name: my-study`, one to a line")
     for field, value in overrides.items():
-        _override(document, tuple(field.split(".")), value)
+        override(document, field, value)
     return document
-
-
-def parse_assignments(assignments: list[str]) -> dict[str, Any]:
-    """`--set field=value` flags, with each value read as YAML."""
-    values = {}
-    for assignment in assignments:
-        field, equals, text = assignment.partition("=")
-        if not (field and equals):
-            raise InputError(f"--set {assignment}: write --set FIELD=VALUE")
-        as_text = field.strip() in ("name", "search.start_from")
-        values[field.strip()] = text if as_text else parse_document(text, f"--set {field}").data
-    return values
-
-
-def _override(document: Document, location: tuple[str, ...], value: Any) -> None:
-    origin = f"--set {'.'.join(location)}"
-    section = document.data
-    for depth, key in enumerate(location[:-1], start=1):
-        inner = section.get(key)
-        if isinstance(inner, str) and key in ("sampler", "objective", "solver", "start"):
-            inner = {{"solver": "model", "start": "preset"}.get(key, "name"): inner}
-        if not isinstance(inner, dict):
-            inner = {}
-            document.origins[location[:depth]] = origin
-        section[key] = section = dict(inner)  # a copy, since an alias may share it
-    section[location[-1]] = value
-    inside = [known for known in document.origins if known[: len(location)] == location]
-    document.origins |= dict.fromkeys([location, *inside], origin)
 
 
 def _validated(document: Document) -> Study:
     kind = document.data.get("kind") or "tune"
     if not isinstance(kind, str) or kind not in KINDS:
         raise FieldError(("kind",), unknown("kind", kind, KINDS))
-    return validated(load_kind(kind).study, document.data)
+    study = load_kind(kind).study
+    for key in document.data:
+        if key in KINDS and key not in study.model_fields:
+            raise FieldError((key,), f"belongs to another kind of study; set `kind: {key}`")
+    return validated(study, document.data)
 
 
 def validated(section: type[S], data: Any) -> S:
     """Raises a FieldError for the first mistake."""
     try:
-        return section.model_validate(data)
+        return section.model_validate(data, context=section)
     except ValidationError as error:
         raise FieldError(*_explained(error.errors()[0])) from None
 
@@ -112,10 +100,15 @@ def _explained(details: ErrorDetails) -> tuple[Location, str]:
         return location, f"is required; add `{location[-1]}: ...`"
     if details["type"] in ("bool_parsing", "bool_type"):
         return location, "write true or false"
+    if details["type"] == "too_short":
+        return location, f"list at least {details['ctx']['min_length']}"
     message = details["msg"].replace("Input should be", "must be")
-    message = message.replace("a valid dictionary", "fields, one `name: value` each")
+    for theirs, ours in _WORDING.items():
+        message = message.replace(theirs, ours)
     given = details["input"]
-    return location, message + (f", not {given!s:.40}" if isinstance(given, str | int) else "")
+    return location, message + (
+        f", not {given!s:.40}" if isinstance(given, str | int | float) else ""
+    )
 
 
 def _with_source(study: Study, folder: Path, warnings: list[str]) -> tuple[Study, Source]:

@@ -1,6 +1,7 @@
 """A preset with overrides, as baselines and starting points are written."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import model_serializer
@@ -8,6 +9,8 @@ from pydantic import model_serializer
 from sim.parameters import Parameter, Params, complete, find
 from sim.presets import preset
 from tuner.spec.fields import FieldError, Name, Section, at, number
+
+_FORMS = "expected a preset such as paper, or one with changes: {preset: paper, dt0: 0.3}"
 
 
 class ParameterSet(Section):
@@ -19,11 +22,15 @@ class ParameterSet(Section):
 
     @classmethod
     def spelled_out(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
+        if isinstance(data, str):
             return {"preset": data}
+        if not isinstance(data, dict):
+            raise ValueError(_FORMS)
         overrides = {}
         for key in data:
             if key not in ("preset", "name"):
+                if isinstance(data[key], dict | list) or get_close_matches(key, ["preset"], 1, 0.8):
+                    raise FieldError((key,), _FORMS)
                 with at(key):
                     overrides[key] = number(data[key])
         return {"preset": data.get("preset"), "name": data.get("name"), "overrides": overrides}

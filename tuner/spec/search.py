@@ -143,6 +143,8 @@ class SearchStudy(Study):
             baselines = [ParameterSet.model_validate(name)]
         with at("test", "baselines"):
             by_label(baselines, parameters)
+        if self.test.instances < 10:
+            setup.warnings.append("with fewer than 10 test instances the intervals mean little")
         cpu_time = self.test.cpu_time
         if cpu_time is None:
             cpu_time = not isinstance(setup.solver, Equations)
@@ -163,6 +165,12 @@ class SearchStudy(Study):
 
     def _objective(self, setup: Setup) -> str:
         sizes = self.problem.stages[0]
+        if self.problem.files and len(sizes) > 3 and self.objective.name != "steps":
+            raise FieldError(
+                ("problem", "sizes"),
+                f"the paper's metric takes three sizes, and there are {len(sizes)}: {sizes}; "
+                "choose three with `sizes`, or make them one group with `pool: true`",
+            )
         if self.objective.name or len(sizes) >= 3 or (len(sizes) == 2 and not self.problem.files):
             return self.objective.name or "scaling"
         setup.warnings.append(

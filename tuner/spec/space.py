@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer
 
 from sim.parameters import Parameter, Params, find
-from tuner.spec.fields import FieldError, Number, Section, Whole, at
+from tuner.spec.fields import FieldError, Number, Section, Whole, at, listed, number
 
 GRID_POINTS = 3
 LARGEST_GRID = 10**6
@@ -18,13 +18,15 @@ class Range(Section):
     high: Number | None = None
     log: bool | None = None
     points: Annotated[Whole, Field(ge=2, le=10_000)] | None = None  # for the grid sampler
-    choices: Annotated[list[Number], Field(min_length=1)] | None = None
+    choices: Annotated[list[Number], BeforeValidator(listed), Field(min_length=1)] | None = None
 
     @classmethod
     def spelled_out(cls, data: Any) -> Any:
         if isinstance(data, list):  # [1, 100] could mean either
             raise ValueError("write {low: A, high: B} for a range, or {choices: [A, B]} for a list")
-        return data if isinstance(data, dict) else {"choices": [data]} if data is not None else {}
+        if data is None:
+            return {}
+        return data if isinstance(data, dict) else {"choices": [number(data)]}
 
     @model_serializer(mode="wrap")
     def _as_typed(self, as_fields: SerializerFunctionWrapHandler) -> Any:
@@ -41,9 +43,12 @@ class Range(Section):
         high = parameter.high if self.high is None else self.high
         log = parameter.log if self.log is None else self.log
         if low > high:
-            raise ValueError(f"low ({low:g}) is above high ({high:g}); give a low below high")
+            fix = "swap them" if None not in (self.low, self.high) else "give both ends"
+            raise ValueError(f"low ({low:g}) is above high ({high:g}); {fix}")
         if log and low <= 0:
-            raise FieldError(("low",), "a log range needs a low above 0; raise it")
+            raise FieldError(
+                ("low",), "a log range needs a low above 0; raise it, or set `log: false`"
+            )
         for end, value in (("low", low), ("high", high)):
             with at(end):
                 parameter.checked(value)
@@ -88,5 +93,8 @@ def with_grid_points(space: Space) -> Space:
     }
     size = math.prod(r.points or len(r.choices or ()) for r in gridded.values())
     if size > LARGEST_GRID:
-        raise ValueError(f"the grid has {size:,} points, above the limit of {LARGEST_GRID:,}")
+        raise ValueError(
+            f"the grid has {size:,} points, above the limit of {LARGEST_GRID:,}; "
+            "lower `points`, or fix a parameter"
+        )
     return gridded

@@ -1,5 +1,6 @@
 """The sections that every kind of study has."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
@@ -10,6 +11,7 @@ from sim import barthel
 from sim.runs import Solver
 from tuner.problems.source import Source
 from tuner.spec.fields import (
+    LARGEST_SIZE,
     FieldError,
     Instances,
     Name,
@@ -32,10 +34,15 @@ Globs = Annotated[list[str], BeforeValidator(listed), Field(min_length=1)]
 def ascending(values: Any) -> list[int]:
     """Sizes as typed, in order."""
     if isinstance(values, str):
-        values = values.split(",")
+        values = re.findall(r"[^\s,]+", re.sub(r"^[(\[](.*)[)\]]$", r"\1", values.strip()))
+    if any(isinstance(value, str) and value.startswith("(") for value in listed(values)):
+        raise ValueError("write stages in square brackets: [[10, 20, 30], [40, 50, 60]]")
     sizes = sorted(map(whole_number, listed(values)))
     if not sizes:
         raise ValueError("give at least one size, such as [25, 50, 100]")
+    if not 1 <= sizes[0] <= sizes[-1] <= LARGEST_SIZE:
+        wrong = sizes[0] if sizes[0] < 1 else sizes[-1]
+        raise ValueError(f"a size is a number of variables, 1 to {LARGEST_SIZE:,}, not {wrong}")
     if len(set(sizes)) < len(sizes):
         raise ValueError(f"{sizes} has equal sizes; make them differ, as in [25, 50, 100]")
     return sizes
@@ -51,7 +58,11 @@ class Files(Section):
 
     @classmethod
     def spelled_out(cls, data: Any) -> Any:
-        return data if isinstance(data, dict) else {"all": data}
+        if isinstance(data, dict):
+            return data
+        if not (data and all(isinstance(item, str) and item for item in listed(data))):
+            raise ValueError('expected files, folders or globs, such as ["my/*.cnf"]')
+        return {"all": data}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -92,7 +103,11 @@ class Problem(Section):
     def _one_origin(self) -> Self:
         for name in ("family", "ratio", "p0") if self.files else ("pool",):
             if getattr(self, name) is not None:
-                fix = "it describes generated formulas" if self.files else "it is for `files`"
+                fix = (
+                    "it is for generated formulas, not `files`"
+                    if self.files
+                    else "it needs `files`"
+                )
                 raise FieldError((name,), f"remove this field: {fix}")
         if not self.files and any(stage[0] < 3 for stage in self.stages):
             raise FieldError(("sizes",), "a 3-SAT formula needs at least 3 variables")

@@ -1,0 +1,56 @@
+"""`--set FIELD=VALUE`, and the same from Python."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from tuner.errors import InputError
+from tuner.spec.document import Document, parse_document
+
+_TEXT_FIELDS = ("name", "search.start_from")
+_SHORTHANDS = {"sampler": "name", "objective": "name", "solver": "model", "start": "preset"}
+
+
+def parse_assignments(assignments: list[str]) -> dict[str, Any]:
+    """Each value is read as YAML, except for names, and globs that would pass for an alias."""
+    values: dict[str, Any] = {}
+    for assignment in assignments:
+        field, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (field and equals):
+            raise InputError(f"--set {assignment}: write --set FIELD=VALUE")
+        as_text = field in _TEXT_FIELDS or text.startswith("*")
+        values.pop(field, None)  # they apply in order, so a repeated one moves to the end
+        values[field] = text if as_text else parse_document(text, f"--set {field}").data
+    return values
+
+
+def override(document: Document, field: str, value: Any) -> None:
+    location, origin = tuple(field.split(".")), f"--set {field}"
+    section = document.data
+    for depth, key in enumerate(location[:-1], start=1):
+        inner = section.get(key)
+        if isinstance(inner, list) and location[depth].isdigit():
+            whole = ".".join(location[:depth])
+            raise InputError(f"{origin}: a list is set whole, as in --set '{whole}=[A, B]'")
+        if isinstance(inner, str) and key in _SHORTHANDS:
+            inner = {_SHORTHANDS[key]: inner}
+        if not isinstance(inner, dict):
+            inner = {}
+            document.origins[location[:depth]] = origin
+        section[key] = section = dict(inner)  # a copy, since an alias may share it
+    section[location[-1]] = _as_data(value)
+    inside = [known for known in document.origins if known[: len(location)] == location]
+    document.origins |= dict.fromkeys([location, *inside], origin)
+
+
+def _as_data(value: Any) -> Any:
+    """Python callers pass paths, tuples and NumPy's arrays and numbers."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _as_data(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_as_data(item) for item in value]
+    return value

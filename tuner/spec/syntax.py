@@ -1,0 +1,47 @@
+"""The slips that people make in YAML: those that can be forgiven, and the fix for the rest."""
+
+import re
+
+from ruamel.yaml.error import MarkedYAMLError
+
+# `trials:64` is legal YAML, for one word. A drive (C:\) or a URL is not this slip.
+_TIGHT_COLON = re.compile(r"([a-z_][a-z_0-9]+):([^\s/\\:]\S*)")
+
+BACKSLASHES = "in double quotes a backslash starts an escape; use single quotes"
+
+
+def tidied(text: str) -> str:
+    """Text pasted from a page has fences and no-break spaces, and the parser trips on tabs."""
+    lines = text.replace("\u00a0", " ").split("\n")
+    return "\n".join("" if line.startswith("```") else _tabs_to_spaces(line) for line in lines)
+
+
+def _tabs_to_spaces(line: str) -> str:
+    body = line.lstrip(" \t")
+    indented = body and not body.startswith("#")
+    return (line[: len(line) - len(body)] if indented else "") + body.replace("\t", " ")
+
+
+def tight_colon(text: str) -> str | None:
+    """The fix, if the text starts with a field that has no space after its colon."""
+    match = _TIGHT_COLON.match(text)
+    return match and f"put a space after the colon: `{match[1]:.40}: {match[2]:.40}`"
+
+
+def explained(text: str, error: MarkedYAMLError) -> tuple[int, str]:
+    """The line and the message. The parser often stops some lines below the slip."""
+    context, problem = error.context or "", error.problem or ""
+    unclosed = "flow" in context or "scanning a" in context
+    mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
+    for number, line in enumerate(text.split("\n")[: mark.line + 1], start=1):
+        if fix := tight_colon(line.lstrip(" -")):
+            return number, fix
+    if "'\\t'" in problem:
+        fix = "indent with spaces, not tabs"
+    elif "escape" in problem:
+        fix = BACKSLASHES
+    elif "mapping values" in problem:
+        fix = "line it up with the fields beside it, or quote a value that holds a colon"
+    else:
+        fix = "check the indentation, brackets and quotes"
+    return mark.line + 1, f"not valid YAML ({problem}); {fix}"
