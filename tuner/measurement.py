@@ -30,6 +30,14 @@ class Measurement:
     least: Steps  # of the objective
     most: Steps
 
+    @property
+    def draws(self) -> int:
+        """How many independent draws stand behind the objective."""
+        used = (
+            self.samples[-1:] if self.objective and self.objective.name == "steps" else self.samples
+        )
+        return min(len(_units(sample)) for sample in used)
+
     def document(self) -> dict[str, Any]:
         samples, objective = self.samples, self.objective
         medians = [sample.median for sample in samples]
@@ -41,15 +49,17 @@ class Measurement:
             "max_steps": samples[-1].cap,
             "medians": medians,
             "median_intervals": [
-                interval(np.minimum(resampled, sample.cap), resampled)
+                interval(np.minimum(resampled, sample.cap), resampled, len(_units(sample)))
                 for sample, resampled in zip(samples, self.medians, strict=True)
             ],
             "solved": [sample.solved for sample in samples],
             "objective": objective.name if objective else None,
             "value": float(self.least[0]) if known else None,
-            "interval": interval(self.least, self.most) if known else None,
+            "interval": interval(self.least, self.most, self.draws) if known else None,
             "terms": (objective.terms(medians) or None) if objective else None,
         }
+        if any(sample.restarts > 1 for sample in samples):
+            document["formulas"] = [len(sample.steps) // sample.restarts for sample in samples]
         if any(sample.seconds_per_step is not None for sample in samples):
             document["cpu_seconds"] = [
                 s.median * s.seconds_per_step
@@ -70,11 +80,16 @@ def measure(samples: Sequence[Sample], objective: Objective | None) -> Measureme
     return Measurement(samples, objective, np.concatenate(medians, axis=1), least, most)
 
 
+def _units(sample: Sample) -> Steps:
+    """[formula, restart]. Of a single formula, the restarts are all that varies."""
+    one_formula = sample.restarts == len(sample.steps)
+    return sample.steps.reshape(-1, 1 if one_formula else sample.restarts)
+
+
 def _resampled(sample: Sample, all_sizes: Sequence[Sample]) -> Iterator[Steps]:
     """The sample, then blocks of [resample, run]. Restarts of a formula are drawn together."""
     yield sample.steps[None]
-    one_formula = sample.restarts == len(sample.steps)
-    formulas = sample.steps.reshape(-1, 1 if one_formula else sample.restarts)
+    formulas = _units(sample)
     rng = stream(0, "bootstrap", sample.size)
     per_block = max(1, 500_000 // max(len(other.steps) for other in all_sizes))
     for start in range(0, RESAMPLES, per_block):
@@ -83,25 +98,36 @@ def _resampled(sample: Sample, all_sizes: Sequence[Sample]) -> Iterator[Steps]:
         yield formulas[chosen].reshape(count, -1)
 
 
-def interval(least: Steps, most: Steps) -> Interval:
-    """Percentiles of the resamples."""
-    low = float(np.quantile(least[1:], 0.025, method="lower"))
-    high = float(np.quantile(most[1:], 0.975, method="higher"))
+def interval(least: Steps, most: Steps, draws: int = 10**6) -> Interval:
+    """Percentiles of the resamples.
+
+    Resamples of few `draws` spread too little, so the percentiles move out to where a normal
+    statistic would get Student's interval.
+    """
+    from scipy.special import ndtr, stdtrit
+
+    n = max(draws, 2)
+    tail = float(ndtr(math.sqrt(n / (n - 1)) * stdtrit(n - 1, 0.025)))
+    low = float(np.quantile(least[1:], tail, method="lower"))
+    high = float(np.quantile(most[1:], 1 - tail, method="higher"))
     return [end if math.isfinite(end) else None for end in (low, high)]
 
 
 def compare(winner: Measurement, baseline: Measurement) -> dict[str, Any]:
     """How many times fewer median steps the winner takes, on the same instances."""
-    speedups, intervals = [], []
+    speedups, intervals, slower_at = [], [], []
     for sample, ours, theirs in zip(winner.samples, winner.medians, baseline.medians, strict=True):
         ours, theirs = np.maximum(ours, 1), np.maximum(theirs, 1)
         least, most = np.minimum(theirs, sample.cap) / ours, theirs / np.minimum(ours, sample.cap)
         speedups.append(float(least[0]) if least[0] == most[0] else None)
-        intervals.append(interval(least, most))
+        intervals.append(interval(least, most, len(_units(sample))))
+        if ours[0] > theirs[0]:
+            slower_at.append(sample.size)
     least, most = baseline.least - winner.most, baseline.most - winner.least
     return {
         "speedups": speedups,
         "speedup_intervals": intervals,
         "gain": float(least[0]) if least[0] == most[0] else None,
-        "gain_interval": interval(least, most),
+        "gain_interval": interval(least, most, winner.draws),
+        "slower_at": slower_at,
     }

@@ -18,7 +18,7 @@ Block = Table | str
 def figure(value: float | None) -> str:
     if value is None:
         return "?"
-    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1000 else f"{value:.3g}"
+    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 999.5 else f"{value:.3g}"
 
 
 def with_interval(value: float | None, interval: Sequence[float | None] | None) -> str:
@@ -46,6 +46,9 @@ def measurement_blocks(columns: Mapping[str, Mapping[str, Any]]) -> Iterator[Blo
         values = (with_interval(test["value"], test["interval"]) for test in tests)
         rows.append([f"{first['objective']} value", *values])
     title = f"Medians on {first['instances']:,} fresh instances per size (95% intervals)"
+    if "formulas" in first:
+        counts = ", ".join(f"{count:,}" for count in first["formulas"])
+        title = f"Medians of restarts on fresh formulas: {counts} of them (95% intervals)"
     yield Table(title, ["", *columns], rows)
     yield from (
         f"{name} failed: {test['error']}" for name, test in columns.items() if "error" in test

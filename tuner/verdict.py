@@ -6,28 +6,23 @@ from tuner.measurement import Interval
 
 
 def judged(name: str, sizes: list[int], comparison: dict[str, Any]) -> dict[str, Any]:
-    """The comparison, with `better`, `slower_at` and the sentences of `verdict`.
+    """The comparison, with `better` and the sentences of `verdict`.
 
     The winner is better only if the whole interval of its gain in the objective is above 0.
     """
     speedups, intervals = comparison["speedups"], comparison["speedup_intervals"]
     better = (comparison["gain_interval"][0] or 0) > 0
-    slower_at = [
-        size
-        for size, speedup, (_, high) in zip(sizes, speedups, intervals, strict=True)
-        if (speedup or high or 1) < 1
-    ]
     # A baseline that is censored where the winner is not has no value to compare, but has lost.
     better = better or (comparison["gain"] is None and (intervals[-1][0] or 0) > 1)
 
     opening = "Better than" if better else "NOT shown to be better than"
     sentences = [f"{opening} {name} on the objective."]
     sentences.append(f"Speed-up at N = {sizes[-1]}: {speedup_text(speedups[-1], intervals[-1])}.")
-    for size in slower_at:
+    for size in comparison["slower_at"]:
         high = intervals[sizes.index(size)][1]
         doubt = "" if high is not None and high < 1 else ", though within the noise"
         sentences.append(f"SLOWER than {name} at N = {size}{doubt}.")
-    return comparison | {"better": better, "slower_at": slower_at, "verdict": " ".join(sentences)}
+    return comparison | {"better": better, "verdict": " ".join(sentences)}
 
 
 def speedup_text(speedup: float | None, interval: Interval) -> str:
@@ -36,4 +31,4 @@ def speedup_text(speedup: float | None, interval: Interval) -> str:
         return f"{speedup:.2f}× ({low:.2f} to {'?' if high is None else f'{high:.2f}'})"
     if low:
         return f"at least {low:.2f}×"
-    return "unknown, both are censored" if high is None else f"at most {high:.2f}×"
+    return "unknown, as too few runs were solved" if high is None else f"at most {high:.2f}×"
