@@ -1,5 +1,7 @@
 """`--params P`: a preset, a JSON or YAML file, or a finished study."""
 
+import os
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ from tuner.spec.document import read_document
 from tuner.spec.fields import FieldError, at, number
 from tuner.spec.load import parse_assignments
 from tuner.spec.parameter_set import ParameterSet
+from tuner.spec.search import SearchStudy
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ def choose_parameters(
         choice = _with_model(model or "dmm", Path())
         with blaming("--params"):
             values = preset(choice.solver.parameters, reference)
-    elif Path(reference).is_file():
+    elif os.path.exists(reference) and not os.path.isdir(reference):
         choice, values = _from_file(Path(reference), model, storage)
     else:
         choice, values = _from_study(reference, Path(), model, storage)
@@ -41,9 +44,15 @@ def choose_parameters(
     return Choice(choice.model, choice.solver, values)
 
 
-def _with_model(model: str, folder: Path) -> Choice:
-    with blaming("--model"):
+def _with_model(model: str, folder: Path, source: str = "--model") -> Choice:
+    with blaming(source):
         return Choice(model, load_solver(model, folder), {})
+
+
+def _with_own_model(given: str | None, own: str, folder: Path, reference: object) -> Choice:
+    if given:
+        return _with_model(given, Path())
+    return _with_model(own, folder, f"the model of {reference}, which --model replaces")
 
 
 def _from_file(path: Path, model: str | None, storage: str | None) -> tuple[Choice, Params]:
@@ -52,10 +61,13 @@ def _from_file(path: Path, model: str | None, storage: str | None) -> tuple[Choi
     data: Any = document.data
     if not isinstance(data, dict):
         raise document.error((), "expected parameters such as `beta: 79`, one to a line")
-    if isinstance(data.get("name"), str) and "preset" not in data:
+    others = data.keys() - {"name"}
+    if isinstance(data.get("name"), str) and (not others or others & {*SearchStudy.model_fields}):
         return _from_study(data["name"], path.parent, model, storage)
+    if "study" in data and not data.get("best"):
+        raise document.error(("best",), "this result has no winner; use a finished tuning study's")
 
-    choice = _with_model(model or str(data.get("model") or "dmm"), Path())
+    choice = _with_own_model(model, str(data.get("model") or "dmm"), path.parent, path)
     location: tuple[str, ...] = ()
     for key in ("best", "params"):
         if isinstance(data.get(key), dict):
@@ -75,15 +87,15 @@ def _from_study(
     from tuner.storage.database import Database
     from tuner.storage.reader import list_studies, read_study
 
-    database = Database(storage)
+    database, name = Database(storage), unicodedata.normalize("NFC", name)
     names = [header.name for header in list_studies(database)]
     if name not in names:
         raise InputError(f"--params: {unknown('preset, file or study', name, [*PRESETS, *names])}")
     stored = read_study(database, name)
     best = (stored.record("result") or {}).get("best")
     if not best:
-        raise InputError(f"--params: the study {name!r} has no winner; finish it with `tuner run`")
-    own = stored.header.spec["solver"]["model"]
-    choice = _with_model(model, Path()) if model else _with_model(own, folder)
+        fix = "name a tuning study" if stored.header.finished else "finish it with `tuner run`"
+        raise InputError(f"--params: the study {name!r} has no winner; {fix}")
+    choice = _with_own_model(model, stored.header.spec["solver"]["model"], folder, name)
     with blaming(f"--params {name}"):
         return choice, complete(choice.solver.parameters, best["params"])

@@ -1,13 +1,12 @@
 """`tuner evaluate`."""
 
 import os
-import sys
 from typing import Annotated
 
 from typer import Option
 
 from tuner.cli import options
-from tuner.cli.output import as_json, print_blocks
+from tuner.cli.output import as_json, emit, print_blocks
 from tuner.errors import RunError, blaming
 from tuner.tables import measurement_blocks, parameter_table
 
@@ -59,7 +58,7 @@ def evaluate(
     if "error" in result:
         raise RunError(f"these parameters cannot be measured: {result['error']}")
     if json:
-        sys.stdout.write(as_json(result))
+        emit(as_json(result))
     else:
         print_blocks(
             [parameter_table({params: choice.params}), *measurement_blocks({params: result})]

@@ -5,14 +5,35 @@ import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from tuner.errors import InputError
+from tuner.errors import InputError, RunError
 from tuner.tables import Block, Table
 
 
 def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    """A study goes on when the reader of its progress has left."""
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def emit(text: str) -> None:
+    """Write a result now, while a full disk or a closed pipe can still end the command cleanly."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):  # as after `| head`
+            raise SystemExit(1) from None
+        raise RunError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try again at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def as_json(document: Any) -> str:
@@ -25,28 +46,30 @@ def print_blocks(blocks: Iterable[Block]) -> None:
     # Users' names are text, never markup; and a pipe gets whole lines.
     out = console.Console(highlight=False, width=None if sys.stdout.isatty() else 200)
     for block in blocks:
-        if isinstance(block, Table):
-            grid = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-            for name in block.header:
-                grid.add_column(text.Text(name), overflow="fold")
-            for row in block.rows:
-                grid.add_row(*map(text.Text, row))
-            out.print(text.Text(f"\n{block.title}", "bold"), grid, "", sep="\n")
-        else:
-            out.print(text.Text(block), soft_wrap=True)
+        with out.capture() as captured:
+            if isinstance(block, Table):
+                grid = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+                for name in block.header:
+                    grid.add_column(text.Text(name), overflow="fold")
+                for row in block.rows:
+                    grid.add_row(*map(text.Text, row))
+                out.print(text.Text(f"\n{block.title}", "bold"), grid, "", sep="\n")
+            else:
+                out.print(text.Text(block), soft_wrap=not sys.stdout.isatty())
+        emit(captured.get())
 
 
 def write_file(path: Path, content: str) -> None:
     """Whole or not at all, and never over a database or a study file."""
     try:
-        if path.exists() and not path.is_file() and not path.is_dir():  # such as /dev/stdout
+        if path.exists() and not path.is_file():  # such as /dev/stdout; a folder is refused
             path.write_text(content, encoding="utf-8")
             return
         if path.is_file():
             with path.open("rb") as file:
                 if file.read(15) == b"SQLite format 3" or path.suffix in (".yaml", ".yml"):
                     raise InputError(f"{path} is a database or a study file; name another file")
-        partial = path.absolute().with_name(f".{path.name}.{os.getpid()}")
+        partial = path.resolve().with_name(f".{path.name}.{os.getpid()}")
         try:
             partial.write_text(content, encoding="utf-8", newline="")
             partial.replace(path.resolve())

@@ -1,7 +1,7 @@
 """The commands that read the database: show and export."""
 
 import os
-import sys
+import unicodedata
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from tuner.cli import options
-from tuner.cli.output import as_json, print_blocks, say, write_file
+from tuner.cli.output import as_json, emit, print_blocks, say, write_file
 from tuner.tables import Table
 
 if TYPE_CHECKING:
@@ -28,20 +28,22 @@ def find_study(reference: str, storage: str | None) -> "StoredStudy":
     from tuner.storage.reader import list_studies, read_study
 
     database = Database(storage)
-    known = reference in (header.name for header in list_studies(database))
+    known = unicodedata.normalize("NFC", reference) in (
+        header.name for header in list_studies(database)
+    )
     if not known and (reference.endswith((".yaml", ".yml")) or os.path.isfile(reference)):
         document = read_study_document(Path(reference), {})
         if not isinstance(document.data.get("name"), str):
             raise document.error(("name",), "is required; add `name: ...`")
         reference = document.data["name"]
-    return read_study(database, reference)
+    return read_study(database, unicodedata.normalize("NFC", reference))
 
 
 def print_result(result: dict[str, Any], json: bool) -> None:
     from tuner.kinds import load_kind
 
     if json:
-        sys.stdout.write(as_json(result))
+        emit(as_json(result))
         return
     state = "finished" if result["finished"] else "unfinished"
     counts = ", ".join(f"{count} {name}" for name, count in result["trials"].items() if count)
@@ -64,15 +66,20 @@ def show(
         print_result(result_document(find_study(study, storage)), json)
         return
     database = Database(storage)
+    headers = list_studies(database)
     rows = [
         {"study": h.name, "kind": h.kind, "finished": h.finished, "updated": f"{h.updated:%FT%TZ}"}
-        for h in list_studies(database)
+        for h in headers
     ]
     if json:
-        sys.stdout.write(as_json(rows))
+        emit(as_json(rows))
     elif rows:
-        cells = [[str(value) for value in row.values()] for row in rows]
-        print_blocks([Table(f"Studies in {database}", list(rows[0]), cells)])
+        cells = [
+            [h.name, h.kind, "finished" if h.finished else "unfinished", f"{h.updated:%F %H:%M}"]
+            for h in headers
+        ]
+        header = ["study", "kind", "state", "updated (UTC)"]
+        print_blocks([Table(f"Studies in {database}", header, cells)])
     else:
         say(f"{database} holds no study yet. Begin with: tuner init")
 
@@ -91,9 +98,9 @@ def export(
 
     stored = find_study(study, storage)
     rows = kind_of(stored).rows(stored)
-    json = format == Format.JSON or (not format and output and output.suffix == ".json")
+    json = format == Format.JSON or (not format and output and output.suffix.lower() == ".json")
     content = as_json(rows) if json else as_csv(rows)
-    if output:
+    if output and output != Path("-"):
         write_file(output, content)
     else:
-        sys.stdout.write(content)
+        emit(content)

@@ -1,13 +1,14 @@
 """The commands that take a study file: init, check and run."""
 
-import sys
+import io
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from tuner.cli import options
-from tuner.cli.output import as_json, say
+from tuner.cli.output import as_json, emit, say
 from tuner.cli.stored import print_result
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY.yaml", help="A study file.", readable=False)]
@@ -21,7 +22,7 @@ def init(
     from tuner.templates import write_template
 
     write_template(template, file)
-    say(f"Wrote {file}. Start it with: tuner run {file}")
+    say(f"Wrote {file}. Start it with: tuner run {shlex.quote(str(file))}")
 
 
 def check(path: StudyPath, sets: options.FieldOverrides = None, json: options.Json = False) -> None:
@@ -32,14 +33,18 @@ def check(path: StudyPath, sets: options.FieldOverrides = None, json: options.Js
 
     file = load_study(path, parse_assignments(sets or []))
     if json:
-        sys.stdout.write(as_json(file.study.plain()))
+        emit(as_json(file.study.plain()))
     else:
         yaml = YAML(typ="safe", pure=True)
         yaml.representer.sort_base_mapping_type_on_output = False
-        yaml.width = 100
-        yaml.dump(file.study.plain(), sys.stdout)
+        yaml.width = 4096  # no folded names
+        yaml.dump(file.study.plain(), text := io.StringIO())
+        emit(text.getvalue())
     for note in file.setup.notes:
-        print(f"# {note}", file=sys.stderr if json else sys.stdout)
+        if json:
+            say(f"# {note}")
+        else:
+            emit(f"# {note}\n")
     for warning in file.setup.warnings:
         say(f"warning: {warning}")
 

@@ -139,8 +139,9 @@ def describe(result: Document) -> Iterator[Block]:
         for label, s in result["samplers"].items()
     ]
     size = runs[0]["test"]["sizes"][-1]
-    header = ["sampler", "fresh value", f"minus {first}", f"steps, N = {size}", "clause-steps"]
+    header = ["sampler", "fresh value", f"minus {first}", "steps", "cost"]
     yield Table(f"Means over {len(runs)} seeds (95% intervals); lower is better", header, rows)
+    yield f"Steps: the winners' medians at N = {size}. Cost: the clause-steps of one search."
     if result["baselines"]:
         yield from measurement_blocks({name: b["test"] for name, b in result["baselines"].items()})
 

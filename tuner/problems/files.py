@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import math
+import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -62,14 +63,17 @@ class FileSource:
 
     def warnings_for(self, sizes: Iterable[int]) -> list[str]:
         """Raises a ValueError for a size that the files cannot serve."""
-        found = list(self.read_warnings)
+        found = []
         for size in sorted(sizes):
             if size not in self.groups:
                 raise ValueError(f"no file has {size} variables; the files have {self.sizes}")
             group = self.groups[size]
             for purpose in PURPOSES:
                 if not group[purpose]:
-                    raise ValueError(f"the {purpose} files have none with {size} variables")
+                    raise ValueError(
+                        f"the {purpose} files have none with {size} variables; "
+                        "add some, leave that size out of `sizes`, or set `pool: true`"
+                    )
             if len({file.digest for files in group.values() for file in files}) < 3:
                 found.append(
                     f"fewer than 3 formulas have {size} variables, so sets share a formula and "
@@ -78,12 +82,13 @@ class FileSource:
             elif len(group["test"]) < 10:
                 count = len(group["test"])
                 found.append(f"only {count} test formulas at N = {size}: its intervals are rough")
-        return found
+        return [*self.read_warnings, *_first_few(found)]
 
 
 def read_files(globs: Mapping[str, list[str]], folder: Path, seed: int, pool: bool) -> FileSource:
     """`globs` has the key `all`, or one for each purpose. `pool` makes all sizes one group."""
     found: dict[str, tuple[str, Path, FileInstance]] = {}
+    copies: dict[Path, Path] = {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for purpose, patterns in globs.items():
@@ -93,8 +98,10 @@ def read_files(globs: Mapping[str, list[str]], folder: Path, seed: int, pool: bo
                 if first_purpose != purpose:
                     raise ValueError(
                         f"{path} ({purpose}) repeats {first_path} ({first_purpose}); "
-                        "the sets must share none"
+                        "the sets must share none, so remove it from one"
                     )
+                if not path.samefile(first_path):
+                    copies[path] = first_path
 
     largest = max(file.content.n_variables for _, _, file in found.values())
     by_size: dict[int, Group] = {}
@@ -104,27 +111,39 @@ def read_files(globs: Mapping[str, list[str]], folder: Path, seed: int, pool: bo
         size = largest if pool else file.content.n_variables
         by_size.setdefault(size, {key: [] for key in globs})[purpose].append(file)
     groups = {n: _split(group["all"]) if "all" in group else group for n, group in by_size.items()}
-    return FileSource(groups, [str(warning.message) for warning in caught])
+    said = [str(warning.message) for warning in caught]
+    said += [f"{copy} repeats {first}, and is left out" for copy, first in copies.items()]
+    return FileSource(groups, _first_few(said))
+
+
+def _first_few(messages: list[str]) -> list[str]:
+    """A whole benchmark often has one flaw."""
+    distinct = list(dict.fromkeys(messages))
+    return [*distinct[:3], f"and {len(distinct) - 3} more like these"] if distinct[4:] else distinct
 
 
 def _matches(patterns: list[str], folder: Path) -> Iterable[Path]:
     for pattern in patterns:
-        literal = folder / Path(pattern).expanduser()
-        if literal.is_file():
+        literal = folder / os.path.expanduser(pattern)
+        if os.path.isfile(literal):
             yield literal
             continue
-        portable = str(Path(pattern.replace("\\", "/")).expanduser())
-        if (folder / portable).is_dir():
-            portable = f"{glob.escape(portable)}/*.cnf*"
+        portable = os.path.expanduser(pattern.replace("\\", "/"))
+        if os.path.isdir(folder / portable):
+            portable = os.path.join(glob.escape(portable), "*.[cC][nN][fF]*")
         names = sorted(glob.glob(portable, root_dir=folder, recursive=True))
-        paths = [folder / name for name in names if (folder / name).is_file()]
+        paths = [folder / name for name in names if os.path.isfile(folder / name)]
         if not paths:
-            raise ValueError(f"no file matches {pattern!r} in {folder.resolve()}")
+            where = "" if os.path.isabs(portable) else f" in {folder.resolve()}, the study's folder"
+            raise ValueError(f"no file matches {portable.replace('[cC][nN][fF]', 'cnf')!r}{where}")
         yield from paths
 
 
 def _read(path: Path) -> FileInstance:
     formula = read_dimacs(path)
+    if formula.n_clauses == 0 or (formula.offsets[1:] == formula.offsets[:-1]).any():
+        flaw = "an empty clause, so no solution" if formula.n_clauses else "no clause"
+        raise ValueError(f"{path} has {flaw}; leave it out")
     content = hashlib.sha256(str(formula.n_variables).encode())
     content.update(formula.literals.astype("<i4").tobytes())
     content.update(formula.offsets.astype("<i8").tobytes())
