@@ -39,6 +39,7 @@ class Ledger:
     def __init__(self, settings: Settings, seed: int, sign: float) -> None:
         self._settings, self._seed, self._sign = settings, seed, sign
         self.chain = chain.new_chain(settings)
+        self.at_sweep_start = self.chain  # leaps aim at it, so telling early changes nothing
         self.trials: Sequence[FrozenTrial] = ()
         self._open: list[int] = []
         self._starts: list[tuple[float, int]] = []
@@ -70,7 +71,7 @@ class Ledger:
             self._starts = sorted([*self._starts, (energy, trial.number)])[
                 : self._settings.replicas
             ]
-            self.chain = chain.seeded(self.chain, self._starts)
+            self.chain = self.at_sweep_start = chain.seeded(self.chain, self._starts)
         elif energy < self.chain.replicas[0].energy:
             self.chain = chain.moved(self.chain, 0, trial.number, energy)
 
@@ -93,3 +94,4 @@ class Ledger:
             )
             if settings.adapt:
                 self.chain = chain.with_adapted_ladder(self.chain, settings.t_max)
+            self.at_sweep_start = self.chain

@@ -100,8 +100,8 @@ class ParallelTemperingSampler(BaseSampler):
     def _propose(self, ledger: Ledger, trial: FrozenTrial) -> Move:
         chain, rung = ledger.chain, ledger.next_rung(trial.number)
         replica, rng = chain.replicas[rung], stream(self._seed, "move", trial.number)
-        colder = (other.source for other in chain.replicas[: min(rung, moves.N_GUIDES)])
-        guides = [ledger.trials[source] for source in colder if source is not None]
+        colder = ledger.at_sweep_start.replicas[: min(rung, moves.N_GUIDES)]
+        guides = [ledger.trials[other.source] for other in colder if other.source is not None]
         leaping, log_hastings = bool(guides) and rng.random() < self._settings.leap, 0.0
         if replica.source is not None:
             parent = ledger.trials[replica.source]
