@@ -1,0 +1,30 @@
+# Which sampler finds the best parameters for the same number of trials?
+# For the other objective, add
+#   --set name=compare-steps --set objective=steps
+name: compare
+kind: compare
+
+problem:
+  sizes: [15, 30, 60]
+  instances: 100
+
+solver:
+  max_steps: 3000
+
+search:
+  trials: 320
+
+compare:
+  seeds: 10
+  samplers:                # the others are compared with the first
+    - pt
+    - tpe
+    - cmaes
+    - random
+    - {name: pt, label: pt without leaps, leap: 0}
+    - {name: pt, label: pt as in the paper, adapt: false}
+
+selection: {finalists: 8, instances: 300}
+
+test:
+  instances: 1000
