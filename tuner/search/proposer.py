@@ -46,7 +46,7 @@ class Proposer:
         self._options, self._parameters, self._seed = options, parameters, seed
         self._fixed = fixed_values(space)
         free = {name: r for name, r in space.items() if name not in self._fixed}
-        self._space = {name: _distribution(r, find(parameters, name)) for name, r in free.items()}
+        self._space = {name: distribution_of(r, find(parameters, name)) for name, r in free.items()}
         self.batch = options.batch or options.replicas or paper_replicas(size)
         self.trials = trials
         self._starts = [
@@ -126,7 +126,7 @@ class _Grid(samplers.GridSampler):
         """The original stops `Study.optimize` at the last point, and raises outside of it."""
 
 
-def _distribution(r: Range, parameter: Parameter) -> distributions.BaseDistribution:
+def distribution_of(r: Range, parameter: Parameter) -> distributions.BaseDistribution:
     if r.choices:
         return distributions.CategoricalDistribution([parameter.checked(c) for c in r.choices])
     assert r.low is not None and r.high is not None
