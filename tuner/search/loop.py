@@ -31,11 +31,12 @@ def search(job: Job, leg: Leg) -> list[Trial]:
     )
     job.progress.begin(f"{leg.title}Search", max(proposer.trials, len(trials)), len(trials))
     draw = cache(partial(job.setup.source.draw, leg.seed, "search", count=study.problem.instances))
-    told, best = 0, math.inf
+    told, best, had = 0, math.inf, len(trials)
     while told < proposer.trials:
         count = min(proposer.generation_size, proposer.trials - told)
         known = [trial.params for trial in trials[told : told + count]]
-        if len(known) < count and best < math.inf and job.out_of_time(study.search.timeout):
+        # Every run gets further, even if going through the stored trials took all its time.
+        if len(trials) > had and best < math.inf and job.out_of_time(study.search.timeout):
             break
         started = now()
         if missing := proposer.ask(count, known)[len(known) :]:
