@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sim.kernel.compiling import inlined, stopped
 from sim.kernel.lanes import in_lane
-from sim.kernel.probes import observe
+from sim.kernel.probes import finish, observe
 from sim.kernel.state import Queue, State
 from sim.kernel.step import clause_pass, euler_step
 from sim.kernel.variant import Variant
@@ -37,6 +37,7 @@ def run_queue(
                 queue.steps[run] = s.step[lane]
                 for n in range(len(s.v)):
                     queue.assignments[run, n] = s.v[n, lane] > 0
+                finish(probe, lane, run)
                 s.run[lane] = -1
                 ended += 1
 
@@ -45,6 +46,7 @@ def run_queue(
             s.step[lane] += 1
             if s.run[lane] >= 0 and not math.isfinite(in_lane(total_speed, lane)):
                 queue.diverged[s.run[lane]] = True
+                finish(probe, lane, s.run[lane])
                 s.run[lane] = -1
                 ended += 1
 

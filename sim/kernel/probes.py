@@ -2,19 +2,23 @@
 
 A probe is a named tuple of arrays, with a compiled function registered for its class. The loop
 calls that function once per step, when v, the memories and C all belong to the same time and
-`state.dt` is the step that led there. Without a probe the call is compiled away.
+`state.dt` is the step that led there. A probe may also register a function for the end of a run.
+Without a probe the calls are compiled away.
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 from numba.extending import overload
+from numpy.typing import NDArray
 
 from sim.kernel.compiling import inlined
 from sim.kernel.state import Floats, State
 
 OBSERVERS: dict[type, Callable[..., None]] = {}
+FINISHERS: dict[type, Callable[..., None]] = {}
 
 
 def observe(probe: Any, state: State) -> None:
@@ -27,6 +31,18 @@ def _observe(probe: Any, state: Any) -> Callable[..., None]:
         return lambda probe, state: None
     observer = OBSERVERS[probe.instance_class]
     return lambda probe, state: observer(probe, state)
+
+
+def finish(probe: Any, lane: int, run: int) -> None:
+    raise NotImplementedError("only compiled code can call finish()")
+
+
+@overload(finish, strict=False, inline="always")
+def _finish(probe: Any, lane: Any, run: Any) -> Callable[..., None]:
+    if isinstance(probe, types.NoneType) or probe.instance_class not in FINISHERS:
+        return lambda probe, lane, run: None
+    finisher = FINISHERS[probe.instance_class]
+    return lambda probe, lane, run: finisher(probe, lane, run)
 
 
 class History(NamedTuple):
@@ -45,14 +61,39 @@ def _copy(source: Floats, lane: int, target: Floats, run: int, step: int) -> Non
 
 
 @inlined
+def _keep(history: History, s: State, lane: int, run: int, row: int) -> None:
+    _copy(s.v, lane, history.v, run, row)
+    _copy(s.memories, lane, history.memories, run, row)
+    _copy(s.cost, lane, history.cost, run, row)
+    _copy(s.dt, lane, history.dt, run, row)
+
+
+@inlined
 def _record_history(history: History, s: State) -> None:
     for lane in range(len(s.run)):
         run, step = s.run[lane], s.step[lane]
         if run >= 0 and step < history.v.shape[1]:
-            _copy(s.v, lane, history.v, run, step)
-            _copy(s.memories, lane, history.memories, run, step)
-            _copy(s.cost, lane, history.cost, run, step)
-            _copy(s.dt, lane, history.dt, run, step)
+            _keep(history, s, lane, run, step)
+
+
+class Excerpt(NamedTuple):
+    """Of a single run: the start, then the last state of each stretch of `every` steps."""
+
+    history: History
+    every: int
+    step: NDArray[np.int64]  # [row]
+    time: NDArray[np.float64]  # [row]
+
+
+@inlined
+def _record_excerpt(excerpt: Excerpt, s: State) -> None:
+    step, every = s.step[0], excerpt.every
+    row, last_row = (step + every - 1) // every, (step + every - 2) // every
+    if row < len(excerpt.step):
+        _keep(excerpt.history, s, 0, 0, row)
+        excerpt.step[row] = step
+        excerpt.time[row] = excerpt.time[last_row] + s.dt[0, 0] if step else 0.0
 
 
 OBSERVERS[History] = _record_history
+OBSERVERS[Excerpt] = _record_excerpt
