@@ -6,7 +6,7 @@ and the most that it can be. An end of an interval that the data leave open is N
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,15 +33,15 @@ class Measurement:
     @property
     def draws(self) -> int:
         """How many independent draws stand behind the objective."""
-        used = (
-            self.samples[-1:] if self.objective and self.objective.name == "steps" else self.samples
-        )
+        at_largest = self.objective and self.objective.name != "scaling"
+        used = self.samples[-1:] if at_largest else self.samples
         return min(len(_units(sample)) for sample in used)
 
     def document(self) -> dict[str, Any]:
         samples, objective = self.samples, self.objective
         medians = [sample.median for sample in samples]
-        known = objective and self.least[0] == self.most[0] and medians[-1] is not None
+        measured = medians[-1] is not None or samples[-1].scores
+        known = objective and self.least[0] == self.most[0] and measured
         errors = [sample.error for sample in samples if sample.error]
         document = {
             "sizes": [sample.size for sample in samples],
@@ -72,9 +72,14 @@ class Measurement:
 
 def measure(samples: Sequence[Sample], objective: Objective | None) -> Measurement:
     """Sets that ran on the same instances get the same resamples, which pairs them."""
-    medians, bounds = [], []
+    medians, bounds, last = [], [], samples[-1]
+    scored = None
+    if last.scores:  # the objective is a function of these, and not of the steps
+        scored = _resampled(replace(last, steps=np.array(last.scores)), samples)
     for block in zip(*(_resampled(sample, samples) for sample in samples), strict=True):
         medians.append([median(steps) for steps in block])
+        if scored:
+            block = (next(scored),)
         bounds.append(objective.bounds(block) if objective else np.zeros((2, len(block[0]))))
     least, most = np.concatenate(bounds, axis=1)
     return Measurement(samples, objective, np.concatenate(medians, axis=1), least, most)

@@ -36,6 +36,7 @@ class Sample:
     error: str | None = None
     seconds_per_step: float | None = None  # of CPU time, where it was measured
     tried: int | None = None  # if only the first runs were needed to put the median above the cap
+    scores: list[float] | None = None  # of each run, for an objective that judges more than steps
 
     @property
     def median(self) -> int | None:

@@ -38,8 +38,8 @@ class Trial:
 
     @property
     def censored(self) -> bool:
-        """Whether the value is a penalty."""
-        return self.state == "complete" and None in self.medians
+        """Whether the value is a penalty. One with terms is not: `collective` needs no median."""
+        return self.state == "complete" and None in self.medians and not self.terms
 
     def row(self) -> dict[str, Any]:
         """For export."""

@@ -16,7 +16,11 @@ _SYMBOLS = {
     "delta_by_gamma": "δ/γ",
     "zeta": "ζ",
 }
-_OBJECTIVES = {"scaling": "Scaling metric", "steps": "Mean log₁₀ steps"}
+_OBJECTIVES = {
+    "scaling": "Scaling metric",
+    "steps": "Mean log₁₀ steps",
+    "collective": "Log₁₀ steps per avalanche",
+}
 
 
 @dataclass(frozen=True)

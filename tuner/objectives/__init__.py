@@ -1,12 +1,13 @@
 """What a search minimises."""
 
+from tuner.objectives.collective import Collective
 from tuner.objectives.objective import Objective, Score
 from tuner.objectives.scaling import C1, C2, Scaling
 from tuner.objectives.steps import MeanSteps
 
 __all__ = ["OBJECTIVES", "Objective", "Score", "make_objective"]
 
-OBJECTIVES = ("scaling", "steps")
+OBJECTIVES = ("scaling", "steps", "collective")
 
 
 def make_objective(
@@ -14,4 +15,6 @@ def make_objective(
 ) -> Objective:
     if name == "steps":
         return MeanSteps(tuple(sizes), max_steps)
+    if name == "collective":
+        return Collective(tuple(sizes), max_steps)
     return Scaling(tuple(sizes), max_steps, c1, c2)

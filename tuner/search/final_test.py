@@ -11,6 +11,7 @@ import numpy as np
 from sim.parameters import Params
 from tuner.job import Job
 from tuner.measurement import Measurement, measure
+from tuner.objectives.collective import with_scores
 from tuner.problems.source import InstanceSet
 from tuner.samples import Bench, Sample
 from tuner.spec.search import SearchStudy
@@ -32,15 +33,16 @@ def final_test(
     """Every run is stored, under `test/SIZE`, in the order of the candidates."""
     count, cap, cpu_time = study.test.instances, study.solver.max_steps, bool(study.test.cpu_time)
     bench = replace(job.bench, done=job.progress.advance)
+    objective = study.objective_for(sizes)
 
     def run(size: int) -> list[dict[str, Any]]:
         instances = job.setup.source.draw(study.seed, "test", size, count)
         job.progress.begin(f"Fresh instances, N = {size}", len(instances))
-        return list(map(_stored, run_to_cap(bench, instances, candidates, cap, cpu_time)))
+        samples = run_to_cap(bench, instances, candidates, cap, cpu_time)
+        return list(map(_stored, with_scores(objective, bench, instances, candidates, samples)))
 
     inputs = [candidates, count, cpu_time]
     by_size = [job.store.remember(f"test/{n}", inputs, partial(run, n)) for n in sizes]
-    objective = study.objective_for(sizes)
     return [measure([*map(_restored, runs)], objective) for runs in zip(*by_size, strict=True)]
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypedDict
 
 from tuner.errors import RunError
 from tuner.job import Job
+from tuner.objectives.collective import with_scores
 from tuner.samples import Sample, guess_median
 from tuner.search.leg import Leg
 from tuner.trials import Trial, ranked
@@ -26,7 +27,7 @@ class Finalist(TypedDict):
 def finalists(trials: Sequence[Trial], count: int) -> list[Trial]:
     """The best by value and the fastest at the largest size, in turn."""
     by_value = ranked(trials)
-    by_speed = sorted(by_value, key=lambda t: math.inf if t.censored else t.medians[-1] or 0)
+    by_speed = sorted(by_value, key=lambda t: math.inf if None in t.medians else t.medians[-1] or 0)
     distinct: dict[tuple[float, ...], Trial] = {}
     for trial in chain.from_iterable(zip(by_value, by_speed, strict=True)):
         distinct.setdefault(tuple(trial.params.values()), trial)
@@ -73,6 +74,7 @@ def _race(job: Job, leg: Leg, entrants: Sequence[Trial]) -> list[Finalist]:
             )
         else:
             by_size.append(job.bench.to_cap(instances, candidates, cap))
+        by_size[-1] = with_scores(objective, job.bench, instances, candidates, by_size[-1])
         job.progress.advance()
 
     scores = [objective.score_of(samples) for samples in zip(*by_size, strict=True)]

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from sim.equations import Equations
 from sim.parameters import find
 from sim.presets import preset_names
+from tuner.execution.watching import as_equations
 from tuner.objectives import OBJECTIVES, Objective, make_objective
 from tuner.objectives.scaling import C1, C2
 from tuner.spec.fields import (
@@ -165,7 +166,10 @@ class SearchStudy(Study):
 
     def _objective(self, setup: Setup) -> str:
         sizes = self.problem.stages[0]
-        if self.problem.files and len(sizes) > 3 and self.objective.name != "steps":
+        if self.objective.name == "collective":
+            with at("objective"):
+                as_equations(setup.solver)
+        if self.problem.files and len(sizes) > 3 and self.objective.name in (None, "scaling"):
             raise FieldError(
                 ("problem", "sizes"),
                 f"the paper's metric takes three sizes, and there are {len(sizes)}: {sizes}; "

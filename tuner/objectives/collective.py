@@ -1,0 +1,135 @@
+"""The paper's open proposal: judge parameters by their collective behaviour in short runs.
+
+A run scores log10(steps / Σ (s/N)²), the steps that it takes for each system-wide avalanche. The
+sum is over the avalanches that are no repeats, so an anti-instanton adds nothing. Neither frozen
+dynamics nor noise can score well: one endless avalanche counts once, and a lone flip as 1/N².
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from sim.avalanches import Avalanches
+from sim.parameters import Params, as_table
+from sim.runs import Stop
+from tuner.execution.watching import WatchTask, as_equations
+from tuner.objectives.objective import Draw, Objective, Score
+from tuner.problems.source import InstanceSet
+from tuner.samples import Bench, Sample, Steps
+
+SHORT_RUN = 300  # steps
+
+
+@dataclass(frozen=True)
+class Collective:
+    name: ClassVar[str] = "collective"
+    per_decade: ClassVar[float] = 1.0
+
+    sizes: tuple[int, ...]
+    max_steps: int
+
+    @property
+    def cap(self) -> int:
+        return min(SHORT_RUN, self.max_steps)
+
+    @property
+    def penalty(self) -> float:
+        """Above every value: this objective needs no median."""
+        return math.ceil(math.log10(self.cap * self.sizes[-1] ** 2)) + 1
+
+    def score(
+        self,
+        bench: Bench,
+        draw: Draw,
+        candidates: Sequence[Params],
+        thresholds: Sequence[float] | None,
+    ) -> list[Score]:
+        return [self.score_of([s]) for s in self.watch(bench, draw(self.sizes[-1]), candidates)]
+
+    def watch(
+        self, bench: Bench, instances: InstanceSet, candidates: Sequence[Params]
+    ) -> list[Sample]:
+        """The short runs, with their `scores`."""
+        equations = as_equations(bench.solver)
+        table = as_table(equations.parameters, candidates)
+        windows = [window(candidate["dt0"]) for candidate in candidates]
+        tasks = [
+            WatchTask(equations, instances.instances[a:b], table, windows, self.cap, by_steps=True)
+            for a, b in bench.lab.shares(len(instances), self.cap * instances.clauses.sum())
+        ]
+        by_candidate = np.concatenate(list(bench.lab.map(_watch, tasks))).transpose(2, 1, 0)
+        error = f"the state became NaN or infinite at N = {instances.size}"
+        return [
+            Sample(
+                instances.size,
+                np.where(solved, steps, np.inf),
+                self.cap,
+                instances.restarts,
+                clause_steps=int(instances.clauses @ steps),
+                error=error if diverged.any() else None,
+                scores=scores.tolist(),
+            )
+            for scores, steps, solved, diverged in by_candidate
+        ]
+
+    def needs_every_run(self, size: int) -> bool:
+        return False
+
+    def score_of(self, samples: Sequence[Sample]) -> Score:
+        sample = samples[-1]
+        if sample.error:
+            return Score([sample])
+        value = float(self.bounds([np.array(sample.scores)])[0])
+        return Score([sample], value, terms={"steps_per_avalanche": float(f"{10**value:.6g}")})
+
+    def bounds(self, steps: Sequence[Steps]) -> tuple[Steps, Steps]:
+        """Takes the runs' scores in place of their steps."""
+        value = steps[-1].mean(axis=-1).round(10)
+        return value, value
+
+    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
+        return {}
+
+    def notes(self) -> list[str]:
+        where = f"at N = {self.sizes[-1]}, in runs of {self.cap} steps"
+        return [f"value = mean log10 steps per system-wide avalanche {where}"]
+
+    def warnings(self) -> list[str]:
+        return []
+
+
+def with_scores(
+    objective: Objective,
+    bench: Bench,
+    instances: InstanceSet,
+    candidates: Sequence[Params],
+    samples: list[Sample],
+) -> list[Sample]:
+    """Full runs on the instances, joined by what else the objective needs of that size."""
+    if not isinstance(objective, Collective) or instances.size != objective.sizes[-1]:
+        return samples
+    return [
+        replace(full, scores=short.scores, error=full.error or short.error)
+        for full, short in zip(samples, objective.watch(bench, instances, candidates), strict=True)
+    ]
+
+
+def window(dt0: float) -> float:
+    """In steps. No variable moves by more than dt0 in one, so it needs 1/dt0 from ±1 to a flip."""
+    return math.floor(min(1 / dt0, SHORT_RUN)) + 0.5
+
+
+def run_scores(found: Avalanches) -> Steps:
+    """A run without a flip scores as one with a single flip, and one without a step as one step."""
+    N = found.counts.shape[1] - 1
+    squares = (found.counts - found.repeats) @ np.arange(N + 1) ** 2
+    # Rounded, because NumPy's logarithm differs in its last bit between CPUs.
+    return np.asarray(np.log10(found.steps.clip(1) / squares.clip(1) * N**2).round(8))
+
+
+def _watch(task: WatchTask, stop: Stop) -> Steps:
+    """[instance, (score, steps, solved, diverged), candidate]"""
+    return np.array([[run_scores(f), f.steps, f.solved, f.diverged] for f in task.found(stop)])
