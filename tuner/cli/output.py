@@ -59,11 +59,12 @@ def print_blocks(blocks: Iterable[Block]) -> None:
         emit(captured.get())
 
 
-def write_file(path: Path, content: str) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     """Whole or not at all, and never over a database or a study file."""
+    data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():  # such as /dev/stdout; a folder is refused
-            path.write_text(content, encoding="utf-8")
+            path.write_bytes(data)
             return
         if path.is_file():
             with path.open("rb") as file:
@@ -71,7 +72,7 @@ def write_file(path: Path, content: str) -> None:
                     raise InputError(f"{path} is a database or a study file; name another file")
         partial = path.resolve().with_name(f".{path.name}.{os.getpid()}")
         try:
-            partial.write_text(content, encoding="utf-8", newline="")
+            partial.write_bytes(data)
             partial.replace(path.resolve())
         finally:
             partial.unlink(missing_ok=True)
