@@ -35,7 +35,7 @@ class Measurement:
         """How many independent draws stand behind the objective."""
         at_largest = self.objective and self.objective.name != "scaling"
         used = self.samples[-1:] if at_largest else self.samples
-        return min(len(_units(sample)) for sample in used)
+        return min(len(units(sample)) for sample in used)
 
     def document(self) -> dict[str, Any]:
         samples, objective = self.samples, self.objective
@@ -49,7 +49,7 @@ class Measurement:
             "max_steps": samples[-1].cap,
             "medians": medians,
             "median_intervals": [
-                interval(np.minimum(resampled, sample.cap), resampled, len(_units(sample)))
+                interval(np.minimum(resampled, sample.cap), resampled, len(units(sample)))
                 for sample, resampled in zip(samples, self.medians, strict=True)
             ],
             "solved": [sample.solved for sample in samples],
@@ -85,7 +85,7 @@ def measure(samples: Sequence[Sample], objective: Objective | None) -> Measureme
     return Measurement(samples, objective, np.concatenate(medians, axis=1), least, most)
 
 
-def _units(sample: Sample) -> Steps:
+def units(sample: Sample) -> Steps:
     """[formula, restart]. Of a single formula, the restarts are all that varies."""
     one_formula = sample.restarts == len(sample.steps)
     return sample.steps.reshape(-1, 1 if one_formula else sample.restarts)
@@ -94,7 +94,7 @@ def _units(sample: Sample) -> Steps:
 def _resampled(sample: Sample, all_sizes: Sequence[Sample]) -> Iterator[Steps]:
     """The sample, then blocks of [resample, run]. Restarts of a formula are drawn together."""
     yield sample.steps[None]
-    formulas = _units(sample)
+    formulas = units(sample)
     rng = stream(0, "bootstrap", sample.size)
     per_block = max(1, 500_000 // max(len(other.steps) for other in all_sizes))
     for start in range(0, RESAMPLES, per_block):
@@ -125,7 +125,7 @@ def compare(winner: Measurement, baseline: Measurement) -> dict[str, Any]:
         ours, theirs = np.maximum(ours, 1), np.maximum(theirs, 1)
         least, most = np.minimum(theirs, sample.cap) / ours, theirs / np.minimum(ours, sample.cap)
         speedups.append(float(least[0]) if least[0] == most[0] else None)
-        intervals.append(interval(least, most, len(_units(sample))))
+        intervals.append(interval(least, most, len(units(sample))))
         if ours[0] > theirs[0]:
             slower_at.append(sample.size)
     least, most = baseline.least - winner.most, baseline.most - winner.least
