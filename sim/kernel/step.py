@@ -12,6 +12,7 @@ from sim.kernel.variant import (
     load,
     load_constants,
     load_memories,
+    prefetch,
     splat,
     store,
     store_memories,
@@ -21,6 +22,10 @@ from sim.layout import Layout
 MAX_DT = 0.1
 EPSILON = 1e-6
 
+# Literals that outgrow the CPU's caches are fetched some clauses before they are needed.
+_CACHED_FLOATS = 200_000
+_AHEAD = 24
+
 
 @inlined
 def clause_pass(k: Variant, layout: Layout, s: State) -> Any:
@@ -28,8 +33,13 @@ def clause_pass(k: Variant, layout: Layout, s: State) -> Any:
     literals, distance, push = layout.literals, s.distance, s.push
     p = load_constants(k, s.constants, 0)
     worst = splat(k, 0)
+    prefetched = layout.n_triples - _AHEAD if distance.size > _CACHED_FLOATS else 0
 
     for m in range(layout.n_triples):
+        if m < prefetched:
+            for i in range(3):
+                prefetch(k, distance, literals[3 * (m + _AHEAD) + i])
+                prefetch(k, push, literals[3 * (m + _AHEAD) + i])
         a, b, c = literals[3 * m], literals[3 * m + 1], literals[3 * m + 2]
         da, db, dc = load(k, distance, a), load(k, distance, b), load(k, distance, c)
         C = minimum(minimum(da, db), dc)

@@ -85,6 +85,18 @@ def store(typing: Any, k: VariantType, array: types.Array, item: types.Integer, 
     return types.void(k, array, types.intp, x), codegen
 
 
+@intrinsic
+def prefetch(typing: Any, k: VariantType, array: types.Array, item: types.Integer) -> Any:
+    def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> None:
+        row = builder.bitcast(_rows(context, builder, signature, args, 1)[0], cgutils.voidptr_t)
+        i32 = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [row.type, i32, i32, i32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [row, i32(0), i32(3), i32(1)])  # to read, for all caches, data
+
+    return types.void(k, array, types.intp), codegen
+
+
 def _load_several(k: VariantType, array: types.Array, count: int) -> Any:
     def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
         rows = _rows(context, builder, signature, args, count)
