@@ -1,0 +1,173 @@
+"""`kind: distribution`: the steps to a solution over many instances, and the law they follow."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from sim.parameters import Params
+from tuner.job import Job
+from tuner.kinds import Document, Kind
+from tuner.measurement import measure, units
+from tuner.problems.source import InstanceSet
+from tuner.samples import Sample
+from tuner.spec.experiment import Experiment
+from tuner.spec.fields import Section, at, listed
+from tuner.spec.parameter_set import ParameterSet, by_label
+from tuner.spec.study import Setup
+from tuner.tables import Block, Table, figure, with_interval
+
+if TYPE_CHECKING:
+    from tuner.storage.reader import StoredStudy
+
+_PIECE = 100  # instances stored at a time
+_BINS = 24
+_NAMES = {
+    "inverse_gaussian": "inverse Gaussian",
+    "log_normal": "log-normal",
+    "exponential": "exponential",
+}
+
+
+class Distribution(Section):
+    sets: Annotated[
+        list[ParameterSet], BeforeValidator(listed), Field(min_length=1, max_length=32)
+    ] = Field(default_factory=lambda: [ParameterSet.model_validate("default")])
+
+
+class DistributionStudy(Experiment):
+    distribution: Distribution = Field(default_factory=Distribution)
+
+    MAY_CHANGE: ClassVar[tuple[str, ...]] = ("problem.instances", "problem.sizes")
+
+    def resolved(self, setup: Setup) -> Self:
+        with at("distribution", "sets"):
+            by_label(self.distribution.sets, setup.solver.parameters)
+        return self
+
+
+def run(job: Job, study: DistributionStudy) -> Document:
+    sets, cap = (
+        by_label(study.distribution.sets, job.setup.solver.parameters),
+        study.solver.max_steps,
+    )
+    done: list[Document] = []
+    for size in study.sizes:
+        instances = job.setup.source.draw(study.seed, "test", size, study.problem.instances)
+        job.progress.begin(f"Instances at N = {size}", len(instances))
+        samples = [Sample(size, np.empty(0), cap)] * len(sets)
+        for start in range(0, len(instances), _PIECE):
+            piece = InstanceSet(size, instances.instances[start : start + _PIECE])
+            key, seeds = f"runs/{size}/{start}", [one.start_seed for one in piece.instances]
+            new = job.store.recall(key, seeds) is None
+            runs = job.store.remember(key, seeds, partial(_runs, job, piece, [*sets.values()], cap))
+            samples = [*map(_extended, samples, runs)]
+            if new:
+                counted = map(_counted, sets, sets.values(), samples)
+                job.store.put("so_far", {"distributions": [*done, *counted]})
+            job.progress.advance(len(piece))
+        for (name, params), sample in zip(sets.items(), samples, strict=True):
+            done.append(_fitted(name, params, replace(sample, restarts=instances.restarts)))
+    return {"distributions": done}
+
+
+def _runs(job: Job, piece: InstanceSet, candidates: Sequence[Params], cap: int) -> list[Document]:
+    return [
+        {"steps": [int(s) if math.isfinite(s) else None for s in x.steps], "error": x.error}
+        for x in job.bench.to_cap(piece, candidates, cap)
+    ]
+
+
+def _extended(sample: Sample, runs: Document) -> Sample:
+    steps = [math.inf if s is None else s for s in runs["steps"]]
+    error = sample.error or runs["error"]
+    return replace(sample, steps=np.append(sample.steps, steps), error=error)
+
+
+def _counted(name: str, params: Params, sample: Sample) -> Document:
+    """Bins are about equally wide in log steps, and their edges lie between whole numbers."""
+    solved = np.maximum(sample.steps[np.isfinite(sample.steps)], 1)
+    last = solved.max() if sample.solved == 1 else sample.cap
+    edges = np.unique(np.geomspace(solved.min(initial=last), last + 1, _BINS + 1).round()) - 0.5
+    return {
+        "name": name,
+        "size": sample.size,
+        "params": params,
+        "instances": len(sample.steps),
+        "max_steps": sample.cap,
+        "solved": sample.solved,
+        "median": sample.median,
+        "median_interval": None,
+        "edges": edges.tolist(),
+        "counts": np.histogram(solved, edges)[0].tolist(),
+        "laws": {},
+        "better": None,
+        "verdict": "not fitted yet",
+        "error": sample.error,
+    }
+
+
+def _fitted(name: str, params: Params, sample: Sample) -> Document:
+    from tuner.analysis.waiting_times import fit_laws
+
+    entry = _counted(name, params, sample)
+    entry["median_interval"] = measure([sample], None).document()["median_intervals"][0]
+    if sample.error:
+        return entry | {"verdict": f"not fitted, because {sample.error}"}
+    if not (fits := fit_laws(units(sample), sample.cap, np.array(entry["edges"]))):
+        return entry | {"verdict": "too few solved runs to fit"}
+    better, holding = fits["better"], [k for k, law in fits["laws"].items() if not law["rejected"]]
+    first = f"the {_NAMES[better]} fits best" if better else "the data cannot tell which fits best"
+    kept = ", ".join(_NAMES[law] for law in holding)
+    second = f"not rejected: {kept}" if holding else "all three are rejected"
+    return entry | fits | {"verdict": f"{first}; {second}"}
+
+
+def so_far(stored: "StoredStudy") -> Document:
+    return stored.record("so_far") or {"distributions": []}
+
+
+def describe(result: Document) -> Iterator[Block]:
+    for entry in result["distributions"]:
+        median = with_interval(entry["median"], entry["median_interval"])
+        median = f"> {entry['max_steps']:,}" if entry["median"] is None else median
+        title = f"{entry['name']}, N = {entry['size']}"
+        if entry["laws"]:
+            header = ["law", "parameters", "excess AIC", "distance"]
+            yield Table(f"{title} (95% intervals)", header, [*_law_rows(entry)])
+        counts = f"{entry['solved']:.1%} of {entry['instances']:,} solved, median {median}"
+        yield f"{title}: {counts}; {entry['verdict']}."
+
+
+def _law_rows(entry: Document) -> Iterator[list[str]]:
+    for name, law in entry["laws"].items():
+        values = (
+            f"{key} {with_interval(value, law['intervals'][key])}".replace("?", "∞")
+            for key, value in law["params"].items()
+        )
+        excess = with_interval(law["excess_aic"], law["excess_aic_interval"])
+        excess = excess if law["excess_aic"] else "0"
+        yield [_NAMES[name], ", ".join(values), excess, figure(law["distance"])]
+
+
+def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
+    """Every run. A censored one has no steps."""
+    entries = (stored.record("result") or so_far(stored))["distributions"]
+    n_sets, exported = len(stored.header.spec["distribution"]["sets"]), []
+    for index, entry in enumerate(entries):
+        size, count = entry["size"], entry["instances"]
+        pieces = (stored.record(f"runs/{size}/{start}") for start in range(0, count, _PIECE))
+        steps = [s for piece in pieces for s in piece[index % n_sets]["steps"]]
+        exported += [
+            {"set": entry["name"], "size": size, "instance": instance, "steps": s}
+            | {"censored": s is None, "max_steps": entry["max_steps"]}
+            for instance, s in enumerate(steps[:count])
+        ]
+    return exported
+
+
+KIND = Kind(DistributionStudy, run, so_far, describe, rows)

@@ -1,0 +1,176 @@
+"""`kind: scaling`: median steps against the size for several solvers, and the law they follow."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, Field
+
+from sim.parameters import Params
+from sim.streams import derive
+from tuner.job import Job
+from tuner.kinds import Document, Kind
+from tuner.kinds.tune import TuneStudy
+from tuner.samples import guess_median
+from tuner.search.leg import Leg
+from tuner.search.one_size import fastest, measured
+from tuner.search.selection import select
+from tuner.spec.experiment import Experiment
+from tuner.spec.fields import Instances, Section, Size, at, listed
+from tuner.spec.series import Series
+from tuner.spec.study import Setup
+from tuner.tables import Block, Table, with_interval
+
+if TYPE_CHECKING:
+    from tuner.storage.reader import StoredStudy
+
+
+class Scaling(Section):
+    series: Annotated[list[Series], BeforeValidator(listed), Field(min_length=1, max_length=50)]
+    retune_instances: Instances = 50
+    fit_from: Size = 1
+    cpu_time: bool | None = None
+
+
+class ScalingStudy(Experiment):
+    scaling: Scaling
+
+    MAY_CHANGE: ClassVar[tuple[str, ...]] = ("problem.sizes", "scaling.fit_from")
+
+    def resolved(self, setup: Setup) -> Self:
+        named: dict[str | None, Series] = {}
+        for index, given in enumerate(self.scaling.series):
+            with at("scaling", "series", index):
+                series = given.resolved(setup, self.solver.max_steps, self.sizes)
+                if named.setdefault(series.name, series) is not series:
+                    raise ValueError(f"{series.name!r} is listed twice; give each its own `name`")
+        if sum(size >= self.scaling.fit_from for size in self.sizes) < 4:
+            setup.warnings.append("it takes four sizes to tell a power law from an exponential")
+        cpu_time = self.scaling.cpu_time
+        if cpu_time is None:  # steps of different solvers cost different amounts
+            cpu_time = len({series.solver(setup).name for series in named.values()}) > 1
+        filled = {"series": list(named.values()), "cpu_time": cpu_time}
+        return self.model_copy(update={"scaling": self.scaling.model_copy(update=filled)})
+
+
+def run(job: Job, study: ScalingStudy) -> Document:
+    result: Document = {"series": []}
+    for series in study.scaling.series:
+        result["series"].append({})
+        own = replace(job, setup=replace(job.setup, solver=series.solver(job.setup)))
+        for curve in _growing_curve(own, study, series):
+            result["series"][-1] = curve
+            job.store.put("so_far", result)
+    return result
+
+
+def _growing_curve(job: Job, study: ScalingStudy, series: Series) -> Iterator[Document]:
+    """The curve after each size, up to the first whose median is censored."""
+    from tuner.analysis.growth import fit_growth, verdict
+
+    solver = job.setup.solver
+    params = series.params.values(solver.parameters)
+    if series.search:
+        params = _searched(job, study, series, params)
+    candidates = series.candidates(solver, params)
+    points: list[Document] = []
+    job.progress.begin(f"Sizes of {series.name}", len(study.sizes))
+    for size in study.sizes:
+        measure = partial(_point, job, study, series, size, candidates, _guess(size, points))
+        points.append(job.store.remember(f"points/{size}/{series.name}", candidates, measure))
+        ended = points[-1]["median"] is None
+        job.progress.advance(len(study.sizes) - len(points) + 1 if ended else 1, f"N = {size}")
+        fitted = [point for point in points if point["size"] >= study.scaling.fit_from]
+        fit = fit_growth([p["size"] for p in fitted], [p["median"] for p in fitted])
+        yield {
+            "name": series.name,
+            "model": series.model or study.solver.model,
+            "max_steps": series.max_steps,
+            "retuned": series.retune and series.retune.parameter,
+            "points": points,
+            "fit": fit,
+            "verdict": verdict(fit),
+        }
+        if ended:
+            return
+
+
+def _searched(job: Job, study: ScalingStudy, series: Series, start: Params) -> Params:
+    """The winner of an ordinary search, whose trials are stored under the series' name."""
+    from tuner.search.loop import search  # imports Optuna
+
+    first = series.search
+    assert first is not None
+    fields = {
+        "name": study.name,
+        "problem": study.problem.plain() | {"sizes": [first.size], "instances": first.instances},
+        "solver": {"max_steps": first.max_steps},
+        "objective": "steps",
+        "search": {"sampler": "cmaes", "trials": first.trials},
+        "selection": {"finalists": 8, "instances": 2 * first.instances},
+    }
+    tuning = TuneStudy.model_validate(fields).resolved(replace(job.setup, notes=[], warnings=[]))
+    seed, title = derive(study.seed, "search"), f"{series.name}: "
+    leg = Leg(tuning, tuning.search.sampler, [start], seed, arm=series.name, title=title)
+    winner = select(job, leg, search(job, leg))[0].params
+    return {name: winner.get(name, value) for name, value in start.items()}
+
+
+def _guess(size: int, smaller: Sequence[Document]) -> float:
+    if not smaller:
+        return guess_median(size, None)
+    return float(max(smaller[-1]["median"], 1) * (size / smaller[-1]["size"]) ** 3)
+
+
+def _point(
+    job: Job, study: ScalingStudy, series: Series, size: int, candidates: list[Params], guess: float
+) -> Document:
+    limit = series.max_steps or study.solver.max_steps
+    draw = partial(job.setup.source.draw, study.seed, size=size)
+    for_tuning = draw("search", count=study.scaling.retune_instances)
+    params = fastest(job.bench, for_tuning, candidates, 1.3 * guess, limit)
+    fresh = draw("test", count=study.problem.instances)
+    return measured(job.bench, fresh, params, guess, limit, bool(study.scaling.cpu_time))
+
+
+def so_far(stored: "StoredStudy") -> Document:
+    return stored.record("so_far") or {"series": []}
+
+
+def describe(result: Document) -> Iterator[Block]:
+    if not result["series"]:
+        return
+    reach, laws = [], []
+    for curve in result["series"]:
+        known, fit = [p for p in curve["points"] if p["median"] is not None], curve["fit"]
+        if known:
+            top = with_interval(known[-1]["median"], known[-1]["interval"])
+            reach.append([curve["name"], str(known[-1]["size"]), top])
+        else:
+            reach.append([curve["name"], "none", f"> {curve['max_steps']:,}"])
+        slopes = ["", ""]
+        if fit:
+            pairs = ((fit["power"], "exponent"), (fit["exponential"], "rate"))
+            slopes = [with_interval(law[slope], law["interval"]) for law, slope in pairs]
+        laws.append([curve["name"], *slopes, curve["verdict"]])
+    yield Table("Largest size reached (95% intervals)", ["", "N", "median steps"], reach)
+    yield Table("Fits (95% intervals)", ["", "a in N^a", "b in exp(bN)", "verdict"], laws)
+    for curve in result["series"]:
+        if error := curve["points"][-1]["error"]:
+            yield f"{curve['name']} failed: {error}"
+
+
+def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
+    exported = []
+    for curve in (stored.record("result") or so_far(stored))["series"]:
+        for point in curve["points"]:
+            low, high = point["interval"] or (None, None)
+            row = {"series": curve["name"], "model": curve["model"], "size": point["size"]}
+            row |= {"median": point["median"], "low": low, "high": high}
+            row |= {"max_steps": curve["max_steps"]}
+            exported.append(row | {key: point[key] for key in point if key != "interval"})
+    return exported
+
+
+KIND = Kind(ScalingStudy, run, so_far, describe, rows)

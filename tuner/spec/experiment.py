@@ -1,0 +1,21 @@
+"""What the studies that measure, and do not look for a winner, have in common."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from tuner.spec.fields import FieldError
+from tuner.spec.study import Study
+
+
+class Experiment(Study):
+    @model_validator(mode="after")
+    def _no_stages(self) -> Self:
+        if len(self.problem.stages) > 1:
+            message = f"a study of kind {self.kind} has no stages; give one list"
+            raise FieldError(("problem", "sizes"), message)
+        return self
+
+    @property
+    def sizes(self) -> list[int]:
+        return self.problem.stages[0]
