@@ -12,6 +12,8 @@ from dashboards.style import SCALE, colour, faded, plain, symbol
 
 Values = Sequence[float | None]
 
+SIGNED = [[0, colour(0)], [0.5, "white"], [1, colour(1)]]  # a colour scale from −1 to 1
+
 
 def add_series(
     figure: go.Figure,
