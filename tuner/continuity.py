@@ -7,7 +7,9 @@ from importlib.metadata import version
 from platform import python_version
 from typing import Any
 
+from tuner.errors import RunError
 from tuner.spec.document import Location
+from tuner.spec.fields import FieldError
 from tuner.spec.load import StudyFile, validated
 from tuner.storage.reader import Header
 
@@ -24,13 +26,24 @@ def check_unchanged(file: StudyFile, stored: Header) -> None:
     if stored.kind != study.kind:
         _refuse(file, ("kind",), f"was {stored.kind}")
     # Read through the model, so that fields added since then have their defaults.
-    before = validated(type(study), stored.spec).plain()
+    try:
+        before = validated(type(study), stored.spec).plain()
+    except FieldError as error:
+        raise RunError(
+            f"the study {study.name!r} was stored by a newer dmm-tuner, with a value of "
+            f"{'.'.join(map(str, error.location))} that this one cannot use; upgrade dmm-tuner"
+        ) from None
     free = ("name", "solver.model", "problem.files", *study.MAY_CHANGE)
+    changed = list(_differences(before, study.plain(), (), free))
+    # The cause before its effects: the seed splits the files, which give the sizes.
+    for location, old in changed:
+        if location in (("seed",), ("problem", "pool")) and old is not None:
+            _refuse(file, location, f"was {json.dumps(old)}")
     for field, fingerprint in file.fingerprints.items():
         if stored.fingerprints.get(field) != fingerprint:
             what = "equations" if field == "solver.model" else "formulas"
             _refuse(file, tuple(field.split(".")), f"had other {what}")
-    for location, old in _differences(before, study.plain(), (), free):
+    for location, old in changed:
         _refuse(file, location, "was not set" if old is None else f"was {json.dumps(old)}")
 
 

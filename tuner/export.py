@@ -12,9 +12,11 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     flat = [dict(_cells(row)) for row in rows]
     columns = list(dict.fromkeys(name for row in flat for name in row)) or ["trial"]
     out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(_as_text, columns))
-    writer.writerows([_as_text(row.get(name)) for name in columns] for row in flat)
+    for cells in [columns, *([row.get(name) for name in columns] for row in flat)]:
+        # Some Pythons leave a carriage return unquoted, and a spreadsheet starts a row there.
+        breaks = any(isinstance(cell, str) and "\r" in cell for cell in cells)
+        quoting: Any = csv.QUOTE_NONNUMERIC if breaks else csv.QUOTE_MINIMAL
+        csv.writer(out, lineterminator="\n", quoting=quoting).writerow(map(_as_text, cells))
     return out.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,8 +54,13 @@ def run_file(
         described = {"spec": study.plain(), "source": file.document.text}
         new = described | {"fingerprints": file.fingerprints, "versions": [versions]}
         store = Writer(link, open_study(link, study.name, new))
+        try:
+            check_unchanged(file, store.stored.header)
+        except InputError:
+            if _has_results(store.stored):
+                raise
+            store.start_over(finished=False, **new)
         header = store.stored.header
-        check_unchanged(file, header)
         if not (header.finished and header.spec == described["spec"]):
             history = (
                 header.versions if versions in header.versions else [*header.versions, versions]
@@ -62,8 +68,25 @@ def run_file(
             store.update(finished=False, versions=history, **described)
             job = Job(file.setup, lab, store, progress, earlier)
             store.put("result", load_kind(study.kind).run(job, study))
+            _publish(database, store.stored, not job.timed_out, progress)
             store.update(finished=not job.timed_out)
         return result_document(store.stored)
+
+
+def _publish(database: Database, stored: StoredStudy, finished: bool, progress: Progress) -> None:
+    """Before the study is marked as finished, so that a run killed here comes back to it."""
+    try:
+        from tuner.stock_dashboard import publish
+
+        publish(database, replace(stored, header=replace(stored.header, finished=finished)))
+    except Exception as error:  # a missing figure must not cost a night's result
+        cause = database.cause(error)
+        progress.warn(f"optuna-dashboard will lack this study's summary and figures: {cause}")
+
+
+def _has_results(stored: StoredStudy) -> bool:
+    """A study that stopped before its first simulation has nothing that a change could spoil."""
+    return bool(stored.trials) or any(not key.startswith("starts/") for key in stored.records)
 
 
 def _earlier_studies(file: StudyFile, database: Database) -> dict[str, StoredStudy]:

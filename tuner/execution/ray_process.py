@@ -41,10 +41,6 @@ class _Node(node.Node):
 
 
 def _start(plan: Plan) -> _Node:
-    try:
-        ensure_token_if_auth_enabled(create_token_if_missing=False)
-    except ray.exceptions.AuthenticationError:
-        raise RunError(f"Ray needs a token, the same on every machine: {_TOKEN}") from None
     place = _beside_head(plan.join) if plan.join else _as_head(plan.host, plan.port)
     settings = parameter.RayParams(
         **place,
@@ -59,7 +55,15 @@ def _start(plan: Plan) -> _Node:
     return _Node(settings, head=not plan.join, shutdown_at_exit=False)
 
 
+def _require_token() -> None:
+    try:
+        ensure_token_if_auth_enabled(create_token_if_missing=False)
+    except ray.exceptions.AuthenticationError:
+        raise RunError(f"Ray needs a token, the same on every machine: {_TOKEN}") from None
+
+
 def _as_head(host: str, port: int) -> dict[str, Any]:
+    _require_token()
     try:
         address = socket.gethostbyname(host)
         socket.create_server((address, port)).close()
@@ -79,6 +83,7 @@ def _beside_head(address: str) -> dict[str, Any]:
         socket.create_connection((host.strip("[]"), int(port)), timeout=10).close()
     except OSError as error:
         raise RunError(f"cannot reach Ray at {address}: {error.strerror or error}") from None
+    _require_token()
     try:
         client = ray._raylet.GcsClient(address=address)
         head = _head(client)

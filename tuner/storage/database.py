@@ -1,13 +1,15 @@
 """Connect to SQLite or PostgreSQL, and turn their errors into one message each."""
 
 import os
+import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, NullPool, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from tuner.errors import InputError, RunError
 
@@ -22,12 +24,16 @@ _POSTGRESQL_OPTIONS = {
     "tcp_user_timeout": "60000",
 }
 
+_READ_ONLY = "it or its folder is read-only; choose another place with --storage"
+_FULL = "the disk is full; free some space and run the same command again"
 _ADVICE = {
     "not a database": "it is not an SQLite database; choose another file with --storage",
     "malformed": "the file is damaged; restore it from a copy",
-    "readonly": "it or its folder is read-only; choose another place with --storage",
+    "readonly": _READ_ONLY,
+    "Read-only file system": _READ_ONLY,
     "unable to open": "it cannot be opened; check that its folder exists and is writable",
-    "disk is full": "the disk is full; free some space and run the same command again",
+    "disk is full": _FULL,
+    "No space left": _FULL,
     "disk I/O error": "the disk is full or failing; mend that and run the same command again",
 }
 
@@ -39,9 +45,11 @@ class Database:
         self.url = _parsed(os.fspath(storage or os.environ.get("TUNER_STORAGE") or "tuner.db"))
         self.file = Path(self.url.database or "") if self.url.drivername == "sqlite" else None
         # Python cannot be interrupted while SQLite waits, so writers wait briefly and try again.
-        arguments = {"timeout": 1} if self.file else _POSTGRESQL_OPTIONS | dict(self.url.query)
+        options: dict[str, Any] = {"timeout": 1} if self.file else _POSTGRESQL_OPTIONS
+        arguments = {key: value for key, value in options.items() if key not in self.url.query}
         self.engine = create_engine(self.url, poolclass=NullPool, connect_args=arguments)
         if self.file:
+            event.listen(self.engine, "do_connect", _allow_read_only_folder)
             event.listen(self.engine, "begin", _begin_sqlite)
 
     def __str__(self) -> str:
@@ -60,9 +68,23 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """One consistent view, whatever a driver writes meanwhile."""
         with self.explained(), self.engine.connect() as connection:
-            if not self.file:
+            if self.file:
+                self.when_unlocked(connection, "SELECT count(*) FROM sqlite_master")
+            else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
+
+    def when_unlocked(self, connection: Connection, statement: str) -> None:
+        """Even with WAL, SQLite locks the file while it is set up, recovered or closed."""
+        deadline = time.monotonic() + 60
+        while True:
+            try:
+                connection.exec_driver_sql(statement).all()
+                return
+            except OperationalError as error:
+                if "is locked" not in self.cause(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.1)
 
     def connect_to_write(self) -> Connection:
         return self.engine.connect().execution_options(sqlite_begin="BEGIN IMMEDIATE")
@@ -87,6 +109,14 @@ class Database:
         return line
 
 
+def _allow_read_only_folder(_: Any, __: Any, arguments: list[str], options: dict[str, Any]) -> None:
+    """A reader of a WAL database makes files beside it, unless told that nobody is writing."""
+    file = Path(arguments[0])
+    writable = os.access(file.parent, os.W_OK) and os.access(file, os.W_OK)
+    if os.path.isfile(file) and not writable and not os.path.exists(f"{file}-wal"):
+        arguments[0], options["uri"] = f"{file.as_uri()}?mode=ro&immutable=1", True
+
+
 def _begin_sqlite(connection: Connection) -> None:
     """Python's sqlite3 would leave reads and schema changes outside the transaction."""
     options: Any = connection.get_execution_options()
@@ -95,7 +125,8 @@ def _begin_sqlite(connection: Connection) -> None:
 
 
 def _parsed(text: str) -> URL:
-    if "://" not in text and not text.startswith(("postgres:", "postgresql:", "sqlite:")):
+    # What looks like a login is a mistyped URL, and must not be shown or made a file's name.
+    if not re.search(r"://|^(postgres|postgresql|sqlite):|^[^/\\]+:[^\\]*@|\bpassword *=", text):
         return _sqlite(text)
     try:
         url = make_url(text)

@@ -1,23 +1,23 @@
 """Create the tables, migrate ours, and refuse a database from a newer release."""
 
-import time
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, column, inspect, select, table
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import DBAPIError
 
 from tuner.errors import RunError
 from tuner.storage import tables
 from tuner.storage.database import Database
-from tuner.storage.locks import Held, is_passing, locked_connection
+from tuner.storage.locks import Held, locked_connection
 
 _MIGRATIONS = Path(__file__).with_name("migrations")
 
 
 def has_schema(database: Database) -> bool:
     """Whether there is anything of ours to read. Migrates an older schema, but creates nothing."""
-    if database.file and not database.file.exists():
-        return False
+    with database.explained():
+        if database.file and not database.file.exists():
+            return False
     with database.reading() as connection:
         revision = _checked_revision(database, connection)
     if revision not in (None, tables.REVISION):
@@ -54,14 +54,16 @@ def _checked_revision(database: Database, connection: Connection) -> str | None:
 def _upgrade(database: Database) -> None:
     from alembic import command
     from alembic.config import Config
-    from optuna.storages import RDBStorage
 
     # Optuna's own creation of tables races with itself, so it too happens under the lock.
     try:
         with database.explained(), locked_connection(database, "schema", 120) as connection:
+            with database.reading() as reader:
+                if _checked_revision(database, reader) == tables.REVISION:
+                    return  # done by the process that we waited for
             if database.file:
                 _use_wal(database)
-            RDBStorage(database.optuna_url, engine_kwargs={"poolclass": NullPool})
+            _create_optuna_tables(database)
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
             with connection.begin():
@@ -70,14 +72,19 @@ def _upgrade(database: Database) -> None:
         raise RunError(f"another process is still setting up {database}; try again") from None
 
 
+def _create_optuna_tables(database: Database) -> None:
+    from optuna.exceptions import StorageInternalError
+    from optuna.storages import RDBStorage
+
+    try:
+        RDBStorage(database.optuna_url, engine_kwargs={"poolclass": NullPool})
+    except StorageInternalError as error:  # its text blames long values, whatever went wrong
+        if isinstance(error.__cause__, DBAPIError):
+            raise error.__cause__ from None
+        raise
+
+
 def _use_wal(database: Database) -> None:
     """Without it, an open dashboard makes writes fail. The file remembers the setting."""
     with database.engine.connect().execution_options(sqlite_begin=None) as connection:
-        for attempts_left in reversed(range(100)):
-            try:
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-                return
-            except OperationalError as error:
-                if not (attempts_left and is_passing(database, error)):
-                    raise
-                time.sleep(0.1)
+        database.when_unlocked(connection, "PRAGMA journal_mode = WAL")

@@ -58,6 +58,12 @@ class Writer:
         if any(getattr(self.stored.header, name) != value for name, value in fields.items()):
             self._write(lambda connection: None, **fields)
 
+    def start_over(self, **fields: Any) -> None:
+        """Drop the records of a study that has no trials, and change `Header` fields."""
+        own = delete(tables.records).where(tables.records.c.uuid == self.stored.header.uuid)
+        self._write(lambda connection: connection.execute(own).close(), **fields)
+        self.stored.records.clear()
+
     def add_trials(self, trials: Sequence[Trial], searched: Mapping[str, str]) -> list[Trial]:
         """Returns them with their numbers."""
         numbered: list[Trial] = []
