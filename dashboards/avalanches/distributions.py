@@ -1,0 +1,85 @@
+"""Avalanche sizes at the named points, and their finite-size collapse."""
+
+from collections.abc import Iterator
+from statistics import geometric_mean
+from typing import Any
+
+from dashboards.blocks import Block, Chart, Table
+from dashboards.marks import add_fit, add_series
+from dashboards.numbers import estimate
+from dashboards.panels import panel, panel_figure
+from dashboards.style import log_axis, plain
+from dashboards.view import Row
+
+_COLUMNS = 4
+_BLACK = 6  # in the palette
+_MARKER: dict[str, Any] = {"marker_size": 5, "line_width": 1.2}
+
+
+def distribution_chart(result: Row) -> Chart:
+    points, (low, high) = result["points"], result["fit"]
+    axes = [log_axis(f"Size s, at {plain(label)}", dtick=1) for label in points]
+    figure = panel_figure(axes, log_axis("P(s)", dtick=1), _COLUMNS, 380)
+    for position, point in enumerate(points.values()):
+        where = panel(position) | {"showlegend": position == 0}
+        for index, cell in enumerate(reversed(point["sizes"])):
+            name, bins = f"N = {cell['size']:,}", cell["bins"]
+            add_series(figure, name, bins["s"], bins["p"], index, **_MARKER, **where)
+        largest = point["sizes"][-1]
+        if (exponent := largest["exponent"]) is not None:
+            s, scaled = largest["bins"]["s"], largest["bins"]["scaled"]
+            inside = [y for x, y in zip(s, scaled, strict=True) if low <= x <= high] or scaled
+            line = [geometric_mean(inside) * end**-exponent for end in (low, high)]
+            add_fit(figure, "power law", [low, high], line, _BLACK, **where)
+            figure.add_annotation(
+                text=f"α = {exponent:.2f}<br>scale-free: {largest['scale_free']}",
+                xref=f"{where['xaxis']} domain",
+                yref=f"{where['yaxis']} domain",
+                x=0.03,
+                y=0.03,
+                align="left",
+                showarrow=False,
+            )
+    return Chart(
+        "distributions",
+        "Avalanche sizes at the named points",
+        "The share of avalanches of each size, averaged in logarithmic bins. The dashed line has "
+        "the slope fitted at the largest N, and spans the sizes that it was fitted to.",
+        figure.update_layout(showlegend=True),
+        wide=True,
+    )
+
+
+def collapse_blocks(result: Row) -> Iterator[Block]:
+    points = {label: point for label, point in result["points"].items() if point["collapse"]}
+    if not points:
+        return
+    axes = [log_axis(f"s / N, at {plain(label)}", dtick=1) for label in points]
+    figure = panel_figure(axes, log_axis("s<sup>α</sup> P(s)", dtick=1), _COLUMNS, 340)
+    for position, point in enumerate(points.values()):
+        where = panel(position) | {"showlegend": position == 0}
+        for index, cell in enumerate(reversed(point["sizes"])):
+            N, bins = cell["size"], cell["bins"]
+            x = [s / N for s in bins["s"]]
+            add_series(figure, f"N = {N:,}", x, bins["scaled"], index, **_MARKER, **where)
+    yield Chart(
+        "collapse",
+        "Finite-size collapse",
+        "The curves coincide if only the size of the formula cuts the power law off. "
+        "α is each point's exponent at the largest N.",
+        figure.update_layout(showlegend=True),
+        wide=True,
+    )
+    names = ("spread", "spread_unscaled", "cutoff_exponent")
+    rows = [
+        [label, *(estimate(p["collapse"][n], p["collapse"][f"{n}_interval"]) for n in names)]
+        for label, p in points.items()
+    ]
+    yield Table(
+        "How well the curves collapse",
+        ["point", "spread against s / N", "spread against s", "best D in s / N^D"],
+        rows,
+        "A spread is the typical factor between a curve and the curves' mean, so 1 is perfect. "
+        "The paper's ansatz has D = 1; a cutoff that ignores N has D = 0.",
+        wide=True,
+    )

@@ -1,0 +1,72 @@
+"""The page of a ring with memory: space-time pictures for each rate of the memory."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dashboards.blocks import Answer, Block, Chart, Table
+from dashboards.marks import SIGNED, add_heat_map, add_series
+from dashboards.numbers import estimate
+from dashboards.panels import panel, panel_figure
+from dashboards.style import axis, new_figure
+from dashboards.view import Row, StudyView
+
+_MEASURES = {
+    "largest_burst": "largest burst, as a share of the sites",
+    "mean_burst": "mean burst",
+    "quiet": "share of the time without a flip",
+    "first_walls": "walls at the start, as a share of the bonds",
+    "last_walls": "walls at the end",
+}
+
+
+def blocks(view: StudyView) -> Iterator[Block]:
+    if not (memories := view.result["memories"]):
+        return
+    for m in memories:
+        share = "no flip" if m["mean_burst"] is None else f"{m['mean_burst']:.0%}"
+        detail = f"of the sites; {m['ordered']:,} of {m['rings']:,} rings end in a ground state"
+        yield Answer(f"Mean burst at {_name(m)}", share, detail)
+    yield Chart(
+        "variables",
+        "The variables of one ring",
+        "Orange is +1 and blue is −1; time runs upwards. Each site follows its left neighbour, so "
+        "walls move to the right. A staircase shows many sites flipping at once, then resting.",
+        _pictures(view, "v", colorscale=SIGNED, zmin=-1, zmax=1),
+        wide=True,
+    )
+    yield Chart(
+        "memories",
+        "Its memories",
+        "A memory grows at a wall, and starts a flip once it is above 1/2.",
+        _pictures(view, "x", zmin=0, zmax=1),
+        wide=True,
+    )
+    yield _walls(memories)
+    rows = [
+        [label, *(estimate(m[name], m[f"{name}_interval"]) for m in memories)]
+        for name, label in _MEASURES.items()
+    ]
+    note = "A burst is the flips within one unit of time. In brackets: 95% intervals over rings."
+    yield Table("Bursts and walls", ["", *map(_name, memories)], rows, note, len(memories) > 3)
+
+
+def _name(memory: Row) -> str:
+    return f"β = {memory['beta']:g}"
+
+
+def _pictures(view: StudyView, field: str, **options: Any) -> Any:
+    memories, sites = view.result["memories"], range(1, view.result["sites"] + 1)
+    figure = panel_figure([axis(f"Site, {_name(m)}") for m in memories], axis("Time"), 3, 440)
+    for index, memory in enumerate(memories):
+        first = view.records[f"rings/{memory['beta']!r}/0"]
+        where = panel(index) | {"showscale": index == 0}
+        add_heat_map(figure, field, sites, first["time"], first[field], **where, **options)
+    return figure
+
+
+def _walls(memories: Sequence[Row]) -> Chart:
+    figure = new_figure(axis("Time"), axis("Share of bonds that are walls", rangemode="tozero"))
+    for index, memory in enumerate(memories):
+        add_series(figure, _name(memory), memory["time"], memory["walls"], index, "lines")
+    how = "The mean over all rings. A wall is a bond whose ends differ; a ground state has none."
+    return Chart("walls", "Walls over time", how, figure.update_layout(showlegend=True))

@@ -1,0 +1,12 @@
+# The ring with memory from the supplement of Sipling, Zhang and Di Ventra, for slow and fast memory.
+# The supplement gives no simulation, so there is no larger scale to match. To look for its
+# ground state for longer: --set name=chain-long --set chain.duration=5000
+name: chain
+kind: chain
+
+chain:
+  betas: [0.02, 5]       # rates of the memory; v moves at a rate of about 1
+  sites: 100
+  rings: 100             # random starts; the pictures show the first
+  duration: 200
+  steps_per_unit: 100    # of time, for forward Euler

@@ -1,0 +1,96 @@
+"""Finite-size scaling: if P(s) = s^−α f(s / N^D), the curves s^α P(s) fall on one another.
+
+The paper's ansatz has D = 1 and f(u) = exp(−u). A cutoff that does not grow with N has D = 0.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.streams import stream
+from tuner.analysis.power_law import Reals, log_edges
+
+CUTOFF_EXPONENTS = np.arange(-10, 41) / 20  # the values of D that are tried
+_BINS_PER_DECADE = 10
+_FEWEST = 20  # avalanches in a bin that is compared
+_PLACES = 24  # at which the curves are compared
+_RESAMPLES = 400
+
+
+class Estimate(NamedTuple):
+    value: float
+    interval: list[float] | None
+
+
+@dataclass(frozen=True)
+class Collapse:
+    """A spread is the typical factor between a curve and the curves' mean; 1 is perfect."""
+
+    spread: Estimate  # against s / N
+    spread_unscaled: Estimate  # against s: the control
+    cutoff_exponent: Estimate  # the D with the least spread
+
+
+class Curve(NamedTuple):
+    s: Reals  # the bins' geometric centres
+    density: Reals  # [..., bin] the mean of s^α P(s)
+    counts: Reals  # [..., bin]
+
+
+def binned(counts: Reals, exponent: float = 0, low: int = 1) -> Curve:
+    """Of counts as [..., s], in bins of like width in log s. P is the share of all avalanches."""
+    N = counts.shape[-1] - 1
+    edges = log_edges(low, N, math.ceil(_BINS_PER_DECADE * math.log10((N + 1) / low)))
+    sizes, starts, widths = np.arange(1, N + 1.0), edges[:-1] - 1, np.diff(edges)
+    shares = counts[..., 1:] / np.maximum(counts.sum(axis=-1, keepdims=True), 1)
+    return Curve(
+        np.exp(np.add.reduceat(np.log(sizes), starts) / widths),
+        np.add.reduceat(shares * sizes**exponent, starts, axis=-1) / widths,
+        np.add.reduceat(counts[..., 1:], starts, axis=-1),
+    )
+
+
+def collapse(batches: Mapping[int, Reals], exponent: float, low: int) -> Collapse | None:
+    """Given each N's counts as [batch, s]. None if the curves are too short to compare.
+
+    The intervals come from resampling batches, with α held fixed.
+    """
+    if len(batches) < 2 or min(batches) <= low:
+        return None
+    curves = {}
+    for N, counts in batches.items():
+        n = len(counts)
+        chosen = (stream(0, "collapse", N).random((_RESAMPLES, n)) * n).astype(np.intp)
+        weights = [np.ones(n), *(np.bincount(row, minlength=n) for row in chosen)]
+        curve = binned(np.array(weights) @ counts, exponent, low)
+        kept = (curve.counts[0] >= _FEWEST) & curve.counts.all(axis=0)
+        if kept.sum() < 3:
+            return None
+        curves[N] = np.log(curve.s[kept]), np.log(curve.density[:, kept])
+
+    spreads = np.array([_spread(curves, D) for D in CUTOFF_EXPONENTS])
+    scaled, unscaled = (spreads[CUTOFF_EXPONENTS.tolist().index(D)] for D in (1, 0))
+    if not np.isfinite([scaled, unscaled]).all():
+        return None
+    several = min(map(len, batches.values())) >= 5
+    best = CUTOFF_EXPONENTS[spreads.argmin(axis=0)]
+    return Collapse(*(_estimate(values, several) for values in (scaled, unscaled, best)))
+
+
+def _spread(curves: Mapping[int, tuple[Reals, Reals]], D: float) -> Reals:
+    """[resample], over the range of s / N^D that all curves cover."""
+    shifted = [(x - D * math.log(N), y) for N, (x, y) in curves.items()]
+    first, last = max(x[0] for x, _ in shifted), min(x[-1] for x, _ in shifted)
+    if last - first < math.log(2):
+        return np.full(_RESAMPLES + 1, np.inf)
+    places = np.linspace(first, last, _PLACES)
+    heights = [y @ [np.interp(places, x, unit) for unit in np.eye(len(x))] for x, y in shifted]
+    return np.asarray(np.exp(np.sqrt(np.var(heights, axis=0, ddof=1).mean(axis=1))))
+
+
+def _estimate(values: Reals, with_interval: bool) -> Estimate:
+    ends = np.quantile(values[1:], [0.025, 0.975]).tolist()
+    return Estimate(float(values[0]), ends if with_interval else None)

@@ -1,0 +1,69 @@
+"""`tuner trace`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tuner.cli import options
+from tuner.cli.output import say, write_file
+from tuner.errors import InputError, blaming
+
+_LARGEST_SIZE = 500_000  # two states of it are about as much as a trace holds
+
+
+def trace(
+    file: Annotated[
+        str | None, Argument(metavar="[FILE.cnf]", help="DIMACS; without it, a planted formula.")
+    ] = None,
+    size: Annotated[
+        int | None,
+        Option(min=3, max=_LARGEST_SIZE, help="Variables of the planted formula. Default: 50."),
+    ] = None,
+    params: options.ParamsReference = "default",
+    sets: options.ParamOverrides = None,
+    model: options.ModelName = None,
+    max_steps: Annotated[int, Option(min=0, max=10**12, help="Where an unsolved run ends.")] = 5000,
+    every: Annotated[
+        int | None,
+        Option(min=1, max=10**12, help="Keep one step in this many. Default: all that fit 100 MB."),
+    ] = None,
+    seed: options.Seed = 0,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="NAME", help="Writes NAME.html and NAME.npz.")
+    ] = Path("trace"),
+    storage: options.Storage = None,
+) -> None:
+    """Record one run: v, the memories, C, dt and the unsatisfied clauses, as a page and arrays."""
+    from dashboards.render import render_page
+    from dashboards.trace import trace_page
+    from sim.barthel import planted
+    from tuner.execution.watching import as_equations
+    from tuner.parameter_sets import choose_parameters
+    from tuner.solving import read_formula
+    from tuner.tracing import archive, arrays_of, ending, traced
+
+    if file is not None and size is not None:
+        raise InputError("--size is for a planted formula; drop either it or the file")
+    stem = output.with_suffix("") if output.suffix in (".html", ".npz") else output
+    if stem.name in ("", "..") or not os.path.isdir(stem.parent):
+        raise InputError(f"--output {output}: name a file in a folder that exists, as in ./trace")
+    choice = choose_parameters(params, model, sets or [], storage)
+    with blaming("--model"):
+        equations = as_equations(choice.solver)
+    formula = planted(size or 50, seed) if file is None else read_formula(file, say)
+    with blaming():
+        run = traced(equations, formula, choice.params, seed, max_steps, every)
+
+    origin = f"{formula.n_variables:,} variables, {formula.n_clauses:,} clauses"
+    values = " ".join(f"{name}={value:g}" for name, value in choice.params.items())
+    subtitle = f"{origin} · model {choice.model} · seed {seed} · {values}"
+    arrays, memories = arrays_of(run)
+    title = f"Trace of {'a planted formula' if file is None else Path(file).name}"
+    page = render_page(trace_page(title, subtitle, ending(run), arrays, memories))
+    paths = [stem.with_name(stem.name + suffix) for suffix in (".html", ".npz")]
+    write_file(paths[0], page)
+    write_file(paths[1], archive(arrays))
+    kept = "every step" if run.every == 1 else f"one step in {run.every:,}"
+    say(f"{ending(run)}. Wrote {paths[0]} and {paths[1]}, with {kept}.")

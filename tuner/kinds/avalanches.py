@@ -1,0 +1,175 @@
+"""`kind: avalanches`: size distributions and anti-instantons over a grid of two parameters."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from sim.parameters import as_table
+from tuner.analysis.avalanche_counts import (
+    PER,
+    Tally,
+    by_size,
+    collapse_of,
+    distribution,
+    summary,
+    tally,
+)
+from tuner.execution.watching import WatchTask, as_equations
+from tuner.job import Job
+from tuner.kinds import Document, Kind
+from tuner.spec.avalanches import AvalancheStudy, Cell
+from tuner.tables import Block, Table, figure, with_interval
+
+if TYPE_CHECKING:
+    from tuner.storage.reader import StoredStudy
+
+
+def run(job: Job, study: AvalancheStudy) -> Document:
+    """The whole grid runs at the largest size, and the named points at the others too."""
+    own, sizes = study.avalanches, study.sizes
+    cells, places = own.cells(job.setup.solver.parameters), (own.points or {}).values()
+    named = [cell for cell in cells if any((cell.x, cell.y) == (p.x, p.y) for p in places)]
+    for size in reversed(sizes):
+        if chosen := cells if size == sizes[-1] else named:
+            _run_batches(job, study, size, chosen)
+        else:
+            job.store.put(f"plan/{size}", {"cells": [], "batches": []})
+    return so_far(job.store.stored)
+
+
+def _run_batches(job: Job, study: AvalancheStudy, size: int, cells: Sequence[Cell]) -> None:
+    equations = as_equations(job.setup.solver)
+    table = as_table(equations.parameters, [cell.params for cell in cells])
+    windows, described = [cell.window for cell in cells], [asdict(cell) for cell in cells]
+    drawn = job.setup.source.draw(study.seed, "test", size, study.problem.instances)
+    # Restarts of a formula share a batch, or the batches would not be independent.
+    together = drawn.restarts if drawn.restarts < len(drawn) else 1
+    length = -(-study.avalanches.batch // together) * together
+
+    starts, missing = range(0, len(drawn), length), []
+    keys = [f"batch/{size}/{index}" for index in range(len(starts))]
+    for key, first in zip(keys, starts, strict=True):
+        instances = drawn.instances[first : first + length]
+        inputs = [described, [instance.start_seed for instance in instances]]
+        if job.store.recall(key, inputs) is None:
+            task = WatchTask(equations, instances, table, windows, study.solver.max_steps)
+            missing.append((key, inputs, task))
+
+    # Readers follow the plan, so it never names a batch that other fields have left behind.
+    stale = {key for key, _, _ in missing} & job.store.stored.records.keys()
+    current = [key for key in keys if key not in stale]
+    job.store.put(f"plan/{size}", {"cells": described, "batches": current})
+    job.progress.begin(f"Batches at N = {size}", len(keys), len(keys) - len(missing))
+    results = job.lab.map(tally, [task for _, _, task in missing])
+    for key, inputs, _ in missing:
+        job.store.remember(key, inputs, partial(next, results))
+        job.progress.advance()
+    job.store.put(f"plan/{size}", {"cells": described, "batches": keys})
+
+
+def _measured(stored: "StoredStudy") -> Iterator[tuple[Document, list[Tally]]]:
+    """Each cell at each size with its batches so far, smallest size first."""
+    spec = stored.header.spec
+    for size in spec["problem"]["sizes"]:
+        plan = stored.record(f"plan/{size}") or {"cells": [], "batches": []}
+        batches = [batch for key in plan["batches"] if (batch := stored.record(key))]
+        for index, cell in enumerate(plan["cells"] if batches else []):
+            own = [batch[index] for batch in batches]
+            found = summary(own, size, cell["window"], spec["avalanches"]["fit"])
+            yield {"size": size} | cell | found, own
+
+
+def so_far(stored: "StoredStudy") -> Document:
+    own, largest = stored.header.spec["avalanches"], stored.header.spec["problem"]["sizes"][-1]
+    by_place = defaultdict(list)
+    for cell, batches in _measured(stored):
+        by_place[cell["x"], cell["y"]].append((cell, batches))
+    cells = (measured[-1][0] for measured in by_place.values())
+    ticks = {name: own["grid"][name].get("factors") or own["grid"][name]["values"] for name in "xy"}
+    return {
+        "grid": own["grid"],
+        "fit": own["fit"],
+        "cells": sorted(
+            (cell for cell in cells if cell["size"] == largest),
+            key=lambda cell: (ticks["y"].index(cell["y"]), ticks["x"].index(cell["x"])),
+        ),
+        "points": {
+            label: place | _point(measured, own["fit"][0])
+            for label, place in own["points"].items()
+            if (measured := by_place.get((place["x"], place["y"])))
+        },
+    }
+
+
+def _point(measured: Sequence[tuple[Document, list[Tally]]], low: int) -> Document:
+    exponent = measured[-1][0]["exponent"]
+    return {
+        "sizes": [c | {"bins": distribution(own, c["size"], exponent)} for c, own in measured],
+        "collapse": collapse_of({cell["size"]: own for cell, own in measured}, exponent, low),
+    }
+
+
+def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
+    """A row for each cell and size, with the count of avalanches and repeats of each size."""
+    found = []
+    for cell, batches in _measured(stored):
+        row: dict[str, Any] = {}
+        for name, value in cell.items():
+            if name.endswith("_interval"):
+                value = dict(zip(("low", "high"), value or (None, None), strict=True))
+            row[name] = value
+        lists = {
+            "count": [b["counts"] for b in batches],
+            "repeats": [b["repeats"] for b in batches],
+        }
+        for name, own in lists.items():
+            totals = by_size(own, stored.header.spec["problem"]["sizes"][-1]).sum(axis=0)
+            row[name] = {str(s): int(count) for s, count in enumerate(totals) if s}
+        found.append(row)
+    return found
+
+
+def describe(result: Document) -> Iterator[Block]:
+    if not (cells := result["cells"]):
+        return
+    axes = (result["grid"][name] for name in "xy")
+    header = [axis["parameter"] + (" ×" if "factors" in axis else "") for axis in axes]
+    header += ["point", "exponent", "scale-free", "largest", "anti-instantons", "single flips"]
+    labels = {(point["x"], point["y"]): label for label, point in result["points"].items()}
+    lines = [
+        [
+            f"{c['x']:g}",
+            f"{c['y']:g}",
+            labels.get((c["x"], c["y"]), ""),
+            _estimate(c, "exponent"),
+            c["scale_free"],
+            str(c["largest"]),
+            _estimate(c, "anti_instantons"),
+            figure(c["single_flips"]),
+        ]
+        for c in cells
+    ]
+    where = f"{cells[0]['runs']:,} runs at N = {cells[0]['size']}"
+    yield Table(f"Avalanches in {where} (95% intervals)", header, lines)
+    low, high = result["fit"]
+    yield f"Exponents are fitted to sizes {low} to {high}. The last two columns are per {PER} runs."
+    if diverged := sum(cell["diverged"] for cell in cells):
+        yield f"In {diverged:,} runs the state became NaN or infinite; they count up to there."
+    names = ("spread", "spread_unscaled", "cutoff_exponent")
+    lines = [
+        [label, *(_estimate(point["collapse"], name) for name in names)]
+        for label, point in result["points"].items()
+        if point["collapse"]
+    ]
+    if lines:
+        header = ["point", "spread against s/N", "against s", "best D in s/N^D"]
+        yield Table("Finite-size collapse; a spread of 1 is perfect", header, lines)
+
+
+def _estimate(document: Mapping[str, Any], name: str) -> str:
+    return with_interval(document[name], document[f"{name}_interval"])
+
+
+KIND = Kind(AvalancheStudy, run, so_far, describe, rows)
