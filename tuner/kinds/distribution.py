@@ -62,9 +62,11 @@ def run(job: Job, study: DistributionStudy) -> Document:
         samples = [Sample(size, np.empty(0), cap)] * len(sets)
         for start in range(0, len(instances), _PIECE):
             piece = InstanceSet(size, instances.instances[start : start + _PIECE])
-            key, seeds = f"runs/{size}/{start}", [one.start_seed for one in piece.instances]
-            new = job.store.recall(key, seeds) is None
-            runs = job.store.remember(key, seeds, partial(_runs, job, piece, [*sets.values()], cap))
+            key, inputs = f"runs/{size}/{start}", [sets, [i.start_seed for i in piece.instances]]
+            new = job.store.recall(key, inputs) is None
+            runs = job.store.remember(
+                key, inputs, partial(_runs, job, piece, [*sets.values()], cap)
+            )
             samples = [*map(_extended, samples, runs)]
             if new:
                 counted = map(_counted, sets, sets.values(), samples)

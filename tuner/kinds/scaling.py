@@ -102,19 +102,21 @@ def _searched(job: Job, study: ScalingStudy, series: Series, start: Params) -> P
 
     first = series.search
     assert first is not None
+    optional = {p.name for p in job.setup.solver.parameters if p.optional}
+    fixed = {name: value for name, value in start.items() if name in optional}
     fields = {
         "name": study.name,
         "problem": study.problem.plain() | {"sizes": [first.size], "instances": first.instances},
         "solver": {"max_steps": first.max_steps},
         "objective": "steps",
-        "search": {"sampler": "cmaes", "trials": first.trials},
+        "search": {"sampler": "cmaes", "trials": first.trials, "space": fixed},
         "selection": {"finalists": 8, "instances": 2 * first.instances},
     }
     tuning = TuneStudy.model_validate(fields).resolved(replace(job.setup, notes=[], warnings=[]))
     seed, title = derive(study.seed, "search"), f"{series.name}: "
     leg = Leg(tuning, tuning.search.sampler, [start], seed, arm=series.name, title=title)
     winner = select(job, leg, search(job, leg))[0].params
-    return {name: winner.get(name, value) for name, value in start.items()}
+    return {name: winner[name] for name in start}
 
 
 def _guess(size: int, smaller: Sequence[Document]) -> float:

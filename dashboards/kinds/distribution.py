@@ -1,0 +1,119 @@
+"""The page of the distributions of the steps to a solution."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+
+from dashboards.blocks import Block, Chart, Table
+from dashboards.marks import add_fit, add_series
+from dashboards.numbers import estimate, number
+from dashboards.panels import panel, panel_figure
+from dashboards.style import Axis, axis, log_axis, log_range, plain
+from dashboards.view import Row, StudyView
+
+Floats = NDArray[np.float64]
+# From the edges of the bins and the share solved by each: x and y.
+Curve = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+_COLUMNS = 4
+_LAWS = {
+    "inverse_gaussian": ("inverse Gaussian", "dash"),
+    "log_normal": ("log-normal", "dashdot"),
+    "exponential": ("exponential", "dot"),
+}
+
+
+def blocks(view: StudyView) -> Iterator[Block]:
+    if not (entries := view.result["distributions"]):
+        return
+    yield _summary(entries)
+    heights = np.concatenate([_density(*_observed(entry))[1] for entry in entries])
+    if len(heights := heights[heights > 0]):
+        y = log_axis("P(T)", dtick=1, range=log_range(heights.min() / 5, heights.max() * 5))
+        yield Chart(
+            "density",
+            "Distribution of the steps to a solution",
+            "The share of all runs that are solved at step T, averaged in logarithmic bins, as is "
+            "each fit. Runs that reach the cap are not drawn, but the fits account for them.",
+            _panels(entries, y, _density),
+            wide=True,
+            main=True,
+        )
+    yield Chart(
+        "solved",
+        "Share solved",
+        "The same, accumulated. The largest gap between the runs and a fit is that fit's distance.",
+        _panels(entries, axis("Solved", range=[0, 1.02], tickformat=".0%"), lambda *xy: xy),
+        wide=True,
+    )
+    if any(entry["laws"] for entry in entries):
+        yield _fits(entries)
+
+
+def _observed(entry: Row) -> tuple[Floats, Floats]:
+    return np.array(entry["edges"]), np.cumsum([0, *entry["counts"]]) / entry["instances"]
+
+
+def _density(edges: Floats, solved: Floats) -> tuple[Floats, Floats]:
+    return np.sqrt(edges[:-1] * edges[1:]), np.diff(solved) / np.diff(edges)
+
+
+def _panels(entries: Sequence[Row], y: Axis, curve: Curve) -> go.Figure:
+    several_sizes = len({entry["size"] for entry in entries}) > 1
+    titles = [e["name"] + (f", N = {e['size']:,}" if several_sizes else "") for e in entries]
+    axes = [log_axis(f"Steps T: {plain(title)}", dtick=1) for title in titles]
+    figure = panel_figure(axes, y, _COLUMNS, 320)
+    first_fitted = next((entry for entry in entries if entry["laws"]), entries[0])
+    for position, entry in enumerate(entries):
+        where = panel(position) | {"showlegend": entry is first_fitted}
+        edges, solved = _observed(entry)
+        x, heights = (values.tolist() for values in curve(edges, solved))
+        add_series(figure, "runs", x, heights, 0, "markers", marker_size=6, **where)
+        for index, (key, (name, dash)) in enumerate(_LAWS.items(), start=1):
+            if law := entry["laws"].get(key):
+                heights = curve(edges, np.array(law["cumulative"]))[1].tolist()
+                add_fit(figure, name, x, heights, index, dash=dash, **where)
+    return figure.update_layout(showlegend=True).update_xaxes(title_font_size=12)
+
+
+def _summary(entries: Sequence[Row]) -> Table:
+    rows = [
+        [
+            entry["name"],
+            number(entry["size"]),
+            f"{entry['solved']:.1%} of {entry['instances']:,}",
+            f"> {entry['max_steps']:,}"
+            if entry["median"] is None
+            else estimate(entry["median"], entry["median_interval"]),
+            entry["verdict"],
+        ]
+        for entry in entries
+    ]
+    header = ["parameters", "N", "solved", "median steps", "verdict"]
+    return Table("Steps to a solution", header, rows, "In brackets: 95% intervals.", wide=True)
+
+
+def _fits(entries: Sequence[Row]) -> Table:
+    rows = [
+        [
+            entry["name"],
+            number(entry["size"]),
+            _LAWS[key][0],
+            ", ".join(
+                f"{name} {estimate(value, law['intervals'][name])}".replace("?", "∞")
+                for name, value in law["params"].items()
+            ),
+            estimate(law["excess_aic"], law["excess_aic_interval"]) if law["excess_aic"] else "0",
+            f"{law['distance']:.3f}" + (", rejected" if law["rejected"] else ""),
+        ]
+        for entry in entries
+        for key, law in entry["laws"].items()
+    ]
+    note = (
+        "Maximum likelihood, with 95% bootstrap intervals. Excess AIC is Akaike's criterion minus "
+        "that of the best law. A law is rejected if its distance fails Kolmogorov's test at 5%."
+    )
+    header = ["parameters", "N", "law", "fit", "excess AIC", "distance"]
+    return Table("Fits", header, rows, note, wide=True)

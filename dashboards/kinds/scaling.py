@@ -1,0 +1,112 @@
+"""The page of a scaling study."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboards.blocks import Block, Chart, Note, Table
+from dashboards.marks import add_censored, add_fit, add_series, error_bars
+from dashboards.numbers import estimate, number
+from dashboards.search.trials import parameter_label
+from dashboards.style import Axis, axis, log_axis, new_figure, plain
+from dashboards.view import Row, StudyView
+
+_HEIGHT = 480
+_MARKS = (
+    "Bars are 95% intervals, and a hollow triangle is a median above the cap. Each line is the "
+    "closer fit: dashed for a power law, dotted for an exponential."
+)
+
+
+def blocks(view: StudyView) -> Iterator[Block]:
+    if not (curves := view.result["series"]):
+        return
+    yield _fits(curves)
+    for curve in curves:
+        if error := curve["points"][-1]["error"]:
+            yield Note(f"{curve['name']} failed because {error}", warning=True)
+    by_size = log_axis("Variables N", [p["size"] for curve in curves for p in curve["points"]])
+    how = f"A power law is straight here. {_MARKS}"
+    yield Chart("scaling", "Median steps against size", how, _medians(curves, by_size), main=True)
+    how = f"An exponential is straight here. {_MARKS}"
+    linear = _medians(curves, axis("Variables N"))
+    yield Chart("scaling-linear", "The same, with N on a linear axis", how, linear)
+    if any(point["cpu_seconds"] for curve in curves for point in curve["points"]):
+        yield _cpu_chart(curves, by_size)
+    for name in dict.fromkeys(curve["retuned"] for curve in curves if curve["retuned"]):
+        yield _retuned_chart(curves, name, by_size)
+
+
+def _fits(curves: Sequence[Row]) -> Table:
+    rows = []
+    for curve in curves:
+        known, fit = [p for p in curve["points"] if p["median"] is not None], curve["fit"]
+        reach = ["none", f"> {curve['max_steps']:,}"]
+        if known:
+            reach = [
+                number(known[-1]["size"]),
+                estimate(known[-1]["median"], known[-1]["interval"]),
+            ]
+        slopes = ["", ""]
+        if fit:
+            pairs = ((fit["power"], "exponent"), (fit["exponential"], "rate"))
+            slopes = [estimate(law[slope], law["interval"]) for law, slope in pairs]
+        rows.append([curve["name"], *reach, *slopes, curve["verdict"]])
+    header = ["series", "largest N", "median steps there", "a in N^a", "b in exp(bN)", "verdict"]
+    note = "In brackets: 95% intervals. A median above the cap is left out of the fits."
+    return Table("Power law or exponential", header, rows, note, wide=True)
+
+
+def _medians(curves: Sequence[Row], x: Axis) -> go.Figure:
+    figure = new_figure(x, log_axis("Median steps", dtick=1), _HEIGHT, showlegend=True)
+    for index, curve in enumerate(curves):
+        name, points = curve["name"], curve["points"]
+        sizes, medians = [p["size"] for p in points], [p["median"] for p in points]
+        bars = error_bars(medians, [p["interval"] for p in points]) | {"thickness": 1, "width": 0}
+        add_series(figure, name, sizes, medians, index, "markers", error_y=bars, marker_size=7)
+        if medians[-1] is None and not points[-1]["error"]:
+            add_censored(figure, name, sizes[-1:], [curve["max_steps"]], index)
+        if fit := curve["fit"]:
+            n = np.geomspace(fit["sizes"][0], fit["sizes"][-1], 40)
+            power, exponential = fit["power"], fit["exponential"]
+            if power["scatter"] <= exponential["scatter"]:
+                dash, logs = "dash", power["log_prefactor"] + power["exponent"] * np.log(n)
+            else:
+                dash, logs = "dot", exponential["log_prefactor"] + exponential["rate"] * n
+            look = {"dash": dash, "showlegend": False, "hoverinfo": "skip"}
+            add_fit(figure, name, n.tolist(), [*map(math.exp, logs)], index, **look)
+    return figure
+
+
+def _cpu_chart(curves: Sequence[Row], x: Axis) -> Chart:
+    figure = new_figure(x, log_axis("CPU seconds", dtick=1), _HEIGHT, showlegend=True)
+    for index, curve in enumerate(curves):
+        sizes, seconds = ([p[key] for p in curve["points"]] for key in ("size", "cpu_seconds"))
+        add_series(figure, curve["name"], sizes, seconds, index)
+    return Chart(
+        "cpu-time",
+        "Median CPU time",
+        "Steps of different solvers cost different amounts. This is the median steps times the "
+        "measured cost of a step of one run alone, so it depends on the machine and its load.",
+        figure,
+    )
+
+
+def _retuned_chart(curves: Sequence[Row], name: str, x: Axis) -> Chart:
+    own = {index: curve for index, curve in enumerate(curves) if curve["retuned"] == name}
+    values = {index: [p["params"][name] for p in curve["points"]] for index, curve in own.items()}
+    every, label = [value for chosen in values.values() for value in chosen], parameter_label(name)
+    y = log_axis(plain(label), every) if min(every) > 0 else axis(plain(label))
+    figure = new_figure(x, y, _HEIGHT, showlegend=True)
+    for index, curve in own.items():
+        sizes = [point["size"] for point in curve["points"]]
+        add_series(figure, curve["name"], sizes, values[index], index, line_width=1)
+    return Chart(
+        f"retuned-{name}",
+        f"The {label} chosen at each size",
+        "Chosen on instances apart from those measured. A series that keeps to an end of its "
+        "list may do better beyond it.",
+        figure,
+    )
