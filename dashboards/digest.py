@@ -17,6 +17,11 @@ MOST_FIGURES = 3
 _LARGEST_FIGURE = 200_000  # characters of JSON
 _MOST_ROWS = 30
 
+_ABOUT_OPTUNA = (
+    "optuna-dashboard's “Best Trial” is the lowest value in the search, which is partly luck. "
+    "Values far above the rest are penalties for a censored median."
+)
+
 
 @dataclass(frozen=True)
 class Digest:
@@ -36,6 +41,8 @@ def digest(view: StudyView) -> Digest:
                 figures.append(_captioned(block))
             if len(figures) == MOST_FIGURES:
                 break
+    if view.trials:
+        paragraphs.append(_ABOUT_OPTUNA)
     paragraphs.append("The whole page: `tuner dashboard` (under /tuner/) or `tuner report`.")
     return Digest("\n\n".join(paragraphs), figures)
 

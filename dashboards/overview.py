@@ -1,7 +1,7 @@
 """The pages about several studies: their list, and tuning studies side by side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dashboards.blocks import Block, Chart, Link, Note, Page, Table, Tick
 from dashboards.marks import add_series
@@ -67,7 +67,8 @@ def comparison_page(views: Sequence[StudyView], missing: int = 0) -> Page:
 def _compared(views: Sequence[StudyView]) -> Iterator[Block]:
     if differing := [part for part in ("problem", "objective") if _differ(views, part)]:
         yield Note(
-            f"These studies differ in: {', '.join(differing)}. Their values are not on one scale.",
+            f"These studies differ in their {' and '.join(differing)}, so their objective values "
+            "cannot be compared directly.",
             warning=True,
         )
     header = ["study", "model", "sampler", "trials", "objective", "fresh value", "median steps"]
@@ -76,7 +77,8 @@ def _compared(views: Sequence[StudyView]) -> Iterator[Block]:
     if tests := {v.name: v.result["best"]["test"] for v in views if v.result["best"]["test"]}:
         yield scaling_chart(tests)
     yield _progress_chart(views)
-    yield parameter_table("Best parameters", {v.name: v.result["best"]["params"] for v in views})
+    winners = {view.name: view.result["best"]["params"] for view in views}
+    yield replace(parameter_table("Best parameters", winners), wide=True)
 
 
 def _differ(views: Sequence[StudyView], part: str) -> bool:

@@ -23,7 +23,7 @@ _AXIS = {
     "tickcolor": GREY,
     "zeroline": False,
     "automargin": True,
-    "title": {"standoff": 8},
+    "title": {"standoff": 8, "font": {"size": 14}},
 }
 _TEMPLATE = {
     "layout": {
@@ -54,11 +54,23 @@ def axis(title: str, **options: Any) -> Axis:
 
 
 def log_axis(title: str, ticks: Iterable[float] = (), **options: Any) -> Axis:
-    """Give `ticks` where few values were measured, such as the sizes."""
-    marks: Axis = {"minorloglabels": "complete", "exponentformat": "power", "minexponent": 4}
-    if values := sorted(set(ticks)):
+    """Give `ticks` where few values were measured, and `dtick=1` for powers of ten only."""
+    # Asked for more than four ticks, Plotly labels every digit of a decade, one over another.
+    marks: Axis = {"nticks": 4, "tickformat": ",.7~g", "hoverformat": ",.5~g"}
+    if "dtick" in options:
+        marks = {"exponentformat": "power"}
+    if values := _apart(sorted({tick for tick in ticks if tick > 0})):
         marks = {"tickvals": values, "ticktext": [f"{value:,g}" for value in values]}
     return axis(title, type="log", **(marks | options))
+
+
+def _apart(ticks: list[float]) -> list[float]:
+    """Without those whose labels would touch."""
+    kept = ticks[:1]
+    for tick in ticks[1:]:
+        if math.log(tick / kept[-1]) >= math.log(ticks[-1] / ticks[0]) / 16:
+            kept.append(tick)
+    return kept
 
 
 def log_range(low: float, high: float) -> list[float]:

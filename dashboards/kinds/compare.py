@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from dashboards.blocks import Answer, Block, Chart, Note, Table
+from dashboards.blocks import Answer, Block, Chart, Heading, Note, Table
 from dashboards.marks import add_band, add_censored, add_series, error_bars
 from dashboards.numbers import estimate, number, span
 from dashboards.search.answer import measurement_table
@@ -31,7 +32,8 @@ def blocks(view: StudyView) -> Iterator[Block]:
         yield _convergence_chart(view)
     if baselines:
         tests = {name: baseline["test"] for name, baseline in baselines.items()}
-        yield measurement_table(tests, objective_label(view))
+        yield Heading("Baselines")
+        yield replace(measurement_table(tests, objective_label(view)), wide=True)
 
 
 def _answers(view: StudyView, samplers: Mapping[str, Row]) -> Iterator[Block]:
@@ -45,7 +47,7 @@ def _answers(view: StudyView, samplers: Mapping[str, Row]) -> Iterator[Block]:
     verdicts = []
     for label in others:
         low, high = samplers[label]["difference_interval"] or (-math.inf, math.inf)
-        verb = "beats" if high < 0 else "loses to" if low > 0 else "cannot be told from"
+        verb = "beats" if high < 0 else "loses to" if low > 0 else "cannot be told apart from"
         verdicts.append(f"{label} {verb} {first}")
     yield Note(f"Lower is better. Paired by seed, at 95%: {'; '.join(verdicts)}.")
 
@@ -58,7 +60,7 @@ def _standings(samplers: Mapping[str, Row]) -> Table:
             "censored" if own["value"] is None else estimate(own["value"], own["interval"]),
             "" if label == first else estimate(own["difference"], own["difference_interval"]),
             "censored" if own["median"] is None else number(own["median"]),
-            f"{own['clause_steps']:.2g}",
+            f"{own['clause_steps']:.1e}",
         ]
         for label, own in samplers.items()
     ]

@@ -1,6 +1,7 @@
 """The page of a tuning study."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from dashboards.blocks import Block, Heading, Note
 from dashboards.search.answer import answer, contenders
@@ -51,11 +52,11 @@ def _parameters(view: StudyView) -> Iterator[Block]:
     yield Heading(f"Parameters{_of_stage(view)}")
     if shares:
         yield importance_chart(shares)
-    elif len(space) > 1:
-        yield Note(f"Importance needs {FEWEST_TRIALS} trials with a measured value.")
     if len(space) > 1:
-        yield landscape_chart(view, found, *plane(space, list(shares)))
+        yield replace(landscape_chart(view, found, *plane(space, list(shares))), wide=not shares)
     yield slice_chart(view, found)
+    if len(space) > 1 and not shares:
+        yield Note(f"Parameter importance needs {FEWEST_TRIALS} trials with a measured value.")
 
 
 def _of_stage(view: StudyView) -> str:

@@ -8,6 +8,11 @@ from dashboards.numbers import estimate, number, span
 from dashboards.search.trials import objective_label, parameter_label
 from dashboards.view import Row, StudyView
 
+_RACE = (
+    "The winner of a race among the search's finalists on new instances, which need not be the "
+    "trial with the lowest search value."
+)
+
 
 def contenders(view: StudyView) -> dict[str, Row]:
     """The winner, then the baselines; each has `params` and `test`."""
@@ -25,6 +30,7 @@ def answer(view: StudyView) -> Iterator[Block]:
     yield parameter_table(
         "Best parameters" if best["test"] else "Best parameters so far",
         {name: entry["params"] for name, entry in contenders(view).items()},
+        _RACE if best["test"] else "",
     )
     if best["test"]:
         tests = {name: entry["test"] for name, entry in contenders(view).items()}
@@ -35,12 +41,12 @@ def speedup(comparison: Row, index: int = -1) -> tuple[str, str]:
     """The figure, and how sure it is."""
     value, (low, high) = comparison["speedups"][index], comparison["speedup_intervals"][index]
     if value is not None:
-        return f"{number(value)}×", span([low, high])
+        return f"{value:,.2f}×", f"{low:,.2f} to {'?' if high is None else f'{high:,.2f}'}"
     if low:
-        return f"≥ {number(low)}×", "the baseline is censored"
+        return f"≥ {low:,.2f}×", "the baseline's median is censored"
     if high is not None:
-        return f"≤ {number(high)}×", "the best trial is censored"
-    return "unknown", "both are censored"
+        return f"≤ {high:,.2f}×", "the winner's median is censored"
+    return "unknown", "too few runs were solved"
 
 
 def _headlines(view: StudyView) -> Iterator[Answer]:
@@ -49,7 +55,7 @@ def _headlines(view: StudyView) -> Iterator[Answer]:
     for name, baseline in view.result["baselines"].items():
         value, doubt = speedup(baseline["comparison"])
         known = baseline["comparison"]["speedups"][-1] is not None
-        detail = f"95% interval {doubt}, in median steps" if known else f"Here {doubt}"
+        detail = f"95% interval {doubt}, in median steps" if known else doubt.capitalize()
         yield Answer(f"Speed-up over {name} at N = {size:,}", value, detail)
     if not view.result["baselines"]:
         detail = f"{test['solved'][-1]:.1%} solved within {test['max_steps']:,} steps"
@@ -96,13 +102,15 @@ def _provisional(view: StudyView) -> Iterator[Block]:
     yield Note("The speed-up is measured on fresh instances once the search has ended.")
 
 
-def parameter_table(title: str, columns: Mapping[str, Mapping[str, float]]) -> Table:
+def parameter_table(
+    title: str, columns: Mapping[str, Mapping[str, float]], note: str = ""
+) -> Table:
     names = dict.fromkeys(name for params in columns.values() for name in params)
     rows = [
         [parameter_label(name), *(f"{p[name]:.4g}" if name in p else "" for p in columns.values())]
         for name in names
     ]
-    return Table(title, ["parameter", *columns], rows, wide=len(columns) > 4)
+    return Table(title, ["parameter", *columns], rows, note, wide=len(columns) > 4)
 
 
 def measurement_table(tests: Mapping[str, Row], objective: str) -> Table:

@@ -10,7 +10,7 @@ from dashboards.style import axis, colour, new_figure, plain
 from dashboards.view import Row
 
 FEWEST_TRIALS = 20  # the best tenth has to be more than one trial
-_MOST_TRIALS = 1000
+_MOST_TRIALS = 500
 
 
 def importances(trials: Sequence[Row], space: Mapping[str, Row]) -> dict[str, float]:

@@ -80,7 +80,7 @@ def landscape_chart(view: StudyView, found: Outcomes, across: str, up: str) -> C
         faint = {"color": faded(GREY, 0.45), "size": 4}
         add_series(figure, "stopped early", *at(stopped), mode="markers", marker=faint)
     censored = spaced(found.censored, _MOST_IN_PLANE // 4)
-    add_censored(figure, "censored", *at(censored), 3, showlegend=True)
+    add_censored(figure, "censored", *at(censored), 3, showlegend=True, marker_size=7, opacity=0.7)
     if shown := thinned(found.measured, _MOST_IN_PLANE)[::-1]:  # the best on top
         values = [round(trial["value"], 4) for trial in shown]
         coloured = {

@@ -71,7 +71,8 @@ def best_so_far(trials: Sequence[Row]) -> tuple[list[int], list[float]]:
 
 def add_penalties(figure: go.Figure, x: Sequence[float], ceiling: float, **where: Any) -> None:
     hover = "%{x}: under half solved within the cap<extra></extra>"
-    add_censored(figure, CENSORED, x, [ceiling] * len(x), 3, hovertemplate=hover, **where)
+    look: dict[str, Any] = {"hovertemplate": hover, "marker_size": 8, "marker_line_width": 1}
+    add_censored(figure, CENSORED, x, [ceiling] * len(x), 3, **look, **where)
 
 
 def _add_stopped(figure: go.Figure, found: Outcomes) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 import numpy as np
+import plotly.graph_objects as go
 
 from dashboards.blocks import Chart
 from dashboards.marks import add_censored, add_heat_map, add_series
@@ -41,12 +42,12 @@ def _energy_chart(trials: Sequence[Row], moves: Sequence[Row]) -> Chart:
             if (trial["trial"] if accepted else move["parent"]) in penalised:
                 censored.append(cell)
             elif energy is not None:
-                energies[cell] = round(energy, 3)
-    figure = new_figure(_counted("Sweep"), _counted("Replica"))
+                energies[cell] = energy
+    figure = _replica_figure(moves)
     if energies:
         values = list(energies.values())
         scale = {"zmin": min(values), "zmax": float(np.quantile(values, 0.95))}
-        hover = "sweep %{x}, replica %{y}: energy %{z}<extra></extra>"
+        hover = "sweep %{x}, replica %{y}: energy %{z:.3f}<extra></extra>"
         label = "Energy (the objective)"
         add_heat_map(figure, label, *_grid(energies, moves), hovertemplate=hover, **scale)
     shown = spaced(censored, _MOST_CENSORED)
@@ -61,7 +62,7 @@ def _energy_chart(trials: Sequence[Row], moves: Sequence[Row]) -> Chart:
 
 
 def _walk_chart(moves: Sequence[Row]) -> Chart:
-    figure = new_figure(_counted("Sweep"), _counted("Replica"))
+    figure = _replica_figure(moves)
     add_heat_map(
         figure,
         "Rung (0 is the coldest)",
@@ -79,7 +80,7 @@ def _walk_chart(moves: Sequence[Row]) -> Chart:
 
 
 def _rate_chart(by_rung: Mapping[int, Sequence[Row]]) -> Chart:
-    figure = new_figure(_counted(_RUNG), axis("Rate (%)", range=[-3, 103]))
+    figure = new_figure(_counted(_RUNG, len(by_rung)), axis("Rate (%)", range=[-3, 103]))
     accepted = [100 * fmean(move["accepted"] for move in moves) for moves in by_rung.values()]
     add_series(figure, "moves accepted", list(by_rung), accepted, 0)
     offers = {
@@ -98,7 +99,9 @@ def _rate_chart(by_rung: Mapping[int, Sequence[Row]]) -> Chart:
 
 
 def _ladder_chart(by_rung: Mapping[int, Sequence[Row]]) -> Chart:
-    figure = new_figure(_counted(_RUNG), log_axis("Temperature (units of the objective)", dtick=1))
+    figure = new_figure(
+        _counted(_RUNG, len(by_rung)), log_axis("Temperature (units of the objective)", dtick=1)
+    )
     for index, (name, which) in enumerate((("latest", -1), ("at the start", 0))):
         temperatures = [moves[which]["temperature"] for moves in by_rung.values()]
         add_series(figure, name, list(by_rung), temperatures, index)
@@ -111,10 +114,19 @@ def _ladder_chart(by_rung: Mapping[int, Sequence[Row]]) -> Chart:
     )
 
 
-def _grid(cells: Cells, moves: Sequence[Row]) -> tuple[range, range, list[list[float | None]]]:
-    sweeps, replicas = (range(max(m[key] for m in moves) + 1) for key in ("sweep", "replica"))
-    return sweeps, replicas, [[cells.get((s, r)) for s in sweeps] for r in replicas]
+def _grid(cells: Cells, moves: Sequence[Row]) -> tuple[range, range, np.ndarray]:
+    sweeps, replicas = (max(move[key] for move in moves) + 1 for key in ("sweep", "replica"))
+    grid = np.full((replicas, sweeps), np.nan, np.float32)
+    for (sweep, replica), value in cells.items():
+        grid[replica, sweep] = value
+    return range(sweeps), range(replicas), grid
 
 
-def _counted(title: str) -> Axis:
-    return axis(title, showgrid=False)
+def _replica_figure(moves: Sequence[Row]) -> go.Figure:
+    sweeps, replicas = (max(move[key] for move in moves) for key in ("sweep", "replica"))
+    return new_figure(_counted("Sweep", sweeps), _counted("Replica", replicas))
+
+
+def _counted(title: str, count: int) -> Axis:
+    """With ticks at whole numbers only."""
+    return axis(title, showgrid=False, dtick=1 if count < 10 else None)

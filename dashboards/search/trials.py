@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from dashboards.style import Axis, axis, log_axis, plain
@@ -19,6 +20,10 @@ _SYMBOLS = {
 _OBJECTIVES = {
     "scaling": "Scaling metric",
     "steps": "Mean log₁₀ steps",
+    "collective": "Collective score",
+}
+    "scaling": "Scaling metric",
+    "steps": "Mean log₁₀ steps",
     "collective": "Log₁₀ steps per avalanche",
 }
 
@@ -29,7 +34,7 @@ class Outcomes:
     censored: list[Row]  # their values are penalties
     stopped: list[Row]  # pruned: only a bound below the value is known
 
-    @property
+    @cached_property
     def ceiling(self) -> float:
         """Just above all that was measured: where penalties are drawn, whatever their size."""
         values = [trial["value"] for trial in self.measured] or [0]

@@ -10,15 +10,27 @@ const CONFIG = {
 const main = document.querySelector("main");
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
+// Nothing is redrawn under a pressed button, which may be dragging out a zoom.
+let pressed = false;
+for (const type of ["pointerdown", "pointermove", "pointerup", "pointercancel"]) {
+  addEventListener(type, (event) => (pressed = event.buttons === 1), true);
+}
+
+async function released() {
+  while (pressed) await pause(100);
+}
+
 async function draw() {
   for (const figure of main.querySelectorAll("figure")) {
     const plot = figure.querySelector(".plot");
     const json = figure.querySelector("script").textContent;
-    if (plot.drawnFrom === json) continue;
+    if (plot.drawnFrom === json && plot.drawnWidth === plot.clientWidth) continue;
+    await released();
     const { data, layout } = JSON.parse(json);
     // An unchanged uirevision makes Plotly keep the reader's zoom and hidden series.
     await Plotly.react(plot, data, { ...layout, uirevision: "kept" }, CONFIG);
-    plot.drawnFrom = json;
+    if (plot.drawnFrom && plot.drawnWidth !== plot.clientWidth) Plotly.Plots.resize(plot);
+    Object.assign(plot, { drawnFrom: json, drawnWidth: plot.clientWidth });
     await pause(0); // the top of the page is usable while the rest is drawn
   }
   main.dataset.drawn = "true";
@@ -49,19 +61,13 @@ function replaceContent(html) {
   window.scrollTo(scrollX, scrollY);
 }
 
-let dragging = false;
-addEventListener("pointerdown", () => (dragging = true), true);
-for (const end of ["pointerup", "pointercancel", "blur"]) {
-  addEventListener(end, () => (dragging = false), true);
-}
-
 async function refresh() {
   const address = location.origin + location.pathname + location.search;
   const reply = await fetch(address, { headers: { "Tuner-Version": main.dataset.version } });
   if (reply.status === 204) return;
   if (!reply.ok) throw new Error(`the server answered ${reply.status}`);
   const html = await reply.text();
-  if (dragging) return;
+  await released();
   replaceContent(html);
   main.dataset.version = reply.headers.get("Tuner-Version");
   await draw();

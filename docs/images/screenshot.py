@@ -1,0 +1,33 @@
+"""Retake study.png: python docs/images/screenshot.py STUDY [STORAGE]
+
+It shows the study's page down to its first row of figures. Needs Chromium and playwright.
+"""
+
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from dashboards.images import OFFLINE_FLAGS, find_browser
+from dashboards.render import render_page
+from dashboards.study_page import study_page
+from tuner.views import view
+
+WIDTH = 1280
+
+
+def main(study: str, storage: str | None = None) -> None:
+    target = Path(__file__).with_name("study.png")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=OFFLINE_FLAGS)
+        tab = browser.new_page(viewport={"width": WIDTH, "height": 1400})
+        tab.set_content(render_page(study_page(view(study, storage))), timeout=120_000)
+        tab.wait_for_selector("main[data-drawn]", timeout=120_000)
+        first = tab.locator("figure").first.bounding_box()
+        clip = {"x": 0, "y": 0, "width": WIDTH, "height": first["y"] + first["height"] + 12}
+        tab.screenshot(path=target, clip=clip, full_page=True)
+    print(f"{target}: {target.stat().st_size / 1000:.0f} KB")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
