@@ -20,10 +20,6 @@ _SYMBOLS = {
 _OBJECTIVES = {
     "scaling": "Scaling metric",
     "steps": "Mean log₁₀ steps",
-    "collective": "Collective score",
-}
-    "scaling": "Scaling metric",
-    "steps": "Mean log₁₀ steps",
     "collective": "Log₁₀ steps per avalanche",
 }
 
