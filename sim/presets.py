@@ -22,6 +22,15 @@ PRESETS: dict[str, Params] = {
         "zeta": 1e-3,
         "dt0": 1.0,
     },
+    # The winner of studies/tuned.yaml, unrounded so that its runs can be repeated exactly.
+    "tuned": {
+        "alpha_by_beta": 0.6371475117799565,
+        "beta": 42.27953531158397,
+        "gamma": 0.10471396754154366,
+        "delta_by_gamma": 0.024724059193462048,
+        "zeta": 0.3525343156686544,
+        "dt0": 3.3423092944588193,
+    },
 }
 
 
