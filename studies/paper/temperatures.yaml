@@ -29,4 +29,4 @@ temperatures:
   high: 100
   points: 28               # three to a decade
   updates: 50              # Metropolis moves of each replica
-  repeats: 40              # raise it and run again to add more
+  repeats: 24              # raise it and run again to add more
