@@ -18,7 +18,13 @@ _QUIET = {
     "RAY_USAGE_STATS_REPORT_URL": "nowhere",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # it would upload the working folder
 }
-_DEFAULTS = {"RAY_py_gcs_connect_timeout_s": "10", "RAY_worker_niceness": "0"}
+_DEFAULTS = {
+    "RAY_py_gcs_connect_timeout_s": "10",
+    "RAY_worker_niceness": "0",
+    # A worker serves one study. With Ray's one second, studies that share a core would kill each
+    # other's worker at every turn, and spend their time loading kernels.
+    "RAY_idle_worker_killing_time_threshold_ms": "600000",
+}
 _NOT_FOR_WORKERS = ("TUNER_", "PGPASS", "RAY_ADDRESS")
 _NOT_FOR_A_PRIVATE_RAY = ("RAY_AUTH_", "RAY_REDIS_", "RAY_GCS_SERVER_PORT", "RAY_USE_TLS")
 

@@ -56,7 +56,7 @@ class Database:
         """Never with the password."""
         if self.file:
             return str(self.file)
-        return self.url.set(query={}).render_as_string(hide_password=True)
+        return self.url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
 
     @property
     def optuna_url(self) -> str:

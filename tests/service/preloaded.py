@@ -1,0 +1,17 @@
+"""Importing this loads the libraries and kernels that a run needs; see forked.py."""
+
+import gc
+import tempfile
+from pathlib import Path
+
+import cmaes  # noqa: F401
+import psycopg  # noqa: F401
+import scipy.stats  # noqa: F401
+
+import tuner.cli.display  # noqa: F401
+from tests.service.drivers import undisturbed
+from tests.support import SMALL_STUDY
+
+with tempfile.TemporaryDirectory() as folder:
+    undisturbed(Path(folder), SMALL_STUDY)
+gc.freeze()  # or each fork's first collection copies the whole heap

@@ -1,0 +1,186 @@
+"""`--ray` against a cluster made with plain `ray start`, and the command `tuner node`."""
+
+import json
+import secrets
+import shutil
+import signal
+import socket
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+
+import tuner
+from tests.service.drivers import (
+    alive,
+    named,
+    outcome,
+    started,
+    trial_count,
+    undisturbed,
+    write_formulas,
+)
+from tests.service.postgres import free_port
+from tests.support import ROOT, SMALL_STUDY, write_study
+
+TOKEN = secrets.token_hex(16)
+
+OWN_FILES = """\
+name: small
+problem: {files: [mine/cnf/*.cnf], instances: 12}
+solver: {model: "mine/plain_rigidity.py:PlainRigidity", max_steps: 600}
+objective: steps
+search: {sampler: {name: pt, replicas: 6}, trials: 200}
+selection: {finalists: 4, instances: 20}
+test: {instances: 40}
+"""
+
+
+@contextmanager
+def ray_start(*arguments):
+    with tempfile.TemporaryDirectory(prefix="", dir="/tmp", ignore_cleanup_errors=True) as name:
+        home = Path(name)
+        (home / "ray_bootstrap_config.yaml").write_text("{}")  # or Ray probes cloud metadata
+        env = {
+            "HOME": home,
+            "RAY_USAGE_STATS_ENABLED": 0,
+            "RAY_USAGE_STATS_REPORT_URL": "nowhere",
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": 0,
+            "RAY_START_HOOK": "tests.service.loopback_hook.join_on_loopback",
+            "PYTHONPATH": ROOT,
+            "PYTHONUNBUFFERED": 1,
+            "RAY_AUTH_TOKEN": TOKEN,
+            "RAY_worker_niceness": 0,
+            "RAY_health_check_initial_delay_ms": 0,  # to miss a dead node sooner
+            "RAY_health_check_period_ms": 500,
+        }
+        small = ["--num-gpus=0", '--resources={"TPU": 0}', "--object-store-memory=100000000"]
+        ports = ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
+        fixed = ["--block", "--node-ip-address=127.0.0.1", "--include-log-monitor=false"]
+        program = [str(Path(sys.executable).with_name("ray")), "start", *small, *ports, *fixed]
+        with started(*arguments, f"--temp-dir={home}", cwd=home, env=env, program=program) as node:
+            try:
+                yield node
+            finally:
+                node.kill_all()
+
+
+@pytest.fixture(scope="module")
+def head():
+    port = free_port()
+    options = ["--num-cpus=0", "--include-dashboard=false", "--no-monitor"]
+    with ray_start("--head", f"--port={port}", *options) as node:
+        node.wait_to_say("Ray runtime started")
+        yield f"127.0.0.1:{port}"
+
+
+@pytest.fixture(autouse=True)
+def token(monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", TOKEN)
+
+
+def test_nodes_join_and_die_and_see_neither_files_nor_database(
+    tmp_path, head, postgres, postgres_url
+):
+    (tmp_path / "mine").mkdir()
+    shutil.copy(ROOT / "studies/models/plain_rigidity.py", tmp_path / "mine")
+    write_formulas(tmp_path / "mine/cnf")
+    result, expected = undisturbed(tmp_path, OWN_FILES)
+    write_study(tmp_path, OWN_FILES)
+    arguments = ("run", "study.yaml", "--ray", head, "--storage", postgres_url, "--json")
+
+    with ExitStack() as stack:
+        driver = stack.enter_context(started(*arguments, cwd=tmp_path))
+        driver.wait_to_say("no workers; waiting for one to join")
+        shutil.rmtree(tmp_path / "mine")  # before any worker exists
+        first = stack.enter_context(ray_start(f"--address={head}", "--num-cpus=1"))
+        driver.wait_until(lambda: trial_count(postgres_url), "the first trials")
+
+        # Frozen, the node is sure to hold a task when it dies.
+        for worker in named(first.family(), "ray::"):
+            worker.suspend()
+        ports = {c.raddr.port for p in first.family() for c in p.net_connections() if c.raddr}
+        assert ports and postgres.port not in ports
+        second = stack.enter_context(ray_start(f"--address={head}", "--num-cpus=1"))
+        second.wait_to_say("Ray runtime started")
+        assert trial_count(postgres_url) < 200
+        logs = Path(named(driver.family(), "raylet")[0].environ()["HOME"]).rglob("*.*")
+        assert not any(b"s3cr" in log.read_bytes() for log in logs if log.is_file())
+        first.kill_all()
+        assert driver.wait(200) == 0, driver.err
+
+    assert json.loads(driver.out) == result  # Ray's notice of the death is not in it
+    assert outcome(postgres_url) == expected
+
+
+def test_a_tuner_node_serves_two_studies_at_once_and_leaves_nothing(
+    tmp_path, head, postgres_url, monkeypatch
+):
+    result, expected = undisturbed(tmp_path, SMALL_STUDY)
+    file = write_study(tmp_path)
+    with started("node", "--ray", head, "--workers", 1, cwd=tmp_path) as node:
+        node.wait_to_say("Use it with")
+        with ThreadPoolExecutor() as pool:
+            options = {"storage": postgres_url, "ray": head}
+            runs = {n: pool.submit(tuner.run, file, overrides={"name": n}, **options) for n in "ab"}
+        for name, done in runs.items():
+            assert done.result() == result | {"study": name}
+            assert outcome(postgres_url, name) == expected
+
+        monkeypatch.setattr("tuner.execution.envelope._release", lambda: b"99.0")
+        with pytest.raises(tuner.RunError, match=r"has dmm-tuner .*, and this machine 99\.0"):
+            tuner.run(file, **options)
+
+        family = node.family()
+        folder = Path(named(family, "raylet")[0].environ()["HOME"])
+        node.send_signal(signal.SIGTERM)
+        assert node.wait(10) == 0
+        assert not alive(family) and not folder.exists()
+
+
+def refused(folder, address, message):
+    with pytest.raises(tuner.RunError, match=message) as refusal:
+        tuner.run(write_study(folder), folder / "tuner.db", ray=address)
+    assert "\n" not in str(refusal.value) and TOKEN not in str(refusal.value)
+
+
+def test_a_wrong_or_missing_token(tmp_path, head, monkeypatch):
+    monkeypatch.delenv("RAY_AUTH_TOKEN")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    refused(tmp_path, head, "needs a token.*RAY_AUTH_TOKEN")
+    (tmp_path / ".ray").mkdir()
+    (tmp_path / ".ray/auth_token").write_text("another")
+    refused(tmp_path, head, "refused the token.*RAY_AUTH_TOKEN")
+
+
+def test_another_version_of_ray(tmp_path, head, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import ray\nray.__version__ = '2.0.0'")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    refused(tmp_path, head, r"the cluster has Ray 2\.\d+.* this machine Ray 2\.0\.0")
+
+
+def test_an_address_with_no_head(tmp_path, postgres, monkeypatch):
+    refused(tmp_path, f"127.0.0.1:{free_port()}", "cannot reach Ray at.*refused")
+    monkeypatch.setenv("RAY_py_gcs_connect_timeout_s", "1")
+    refused(tmp_path, f"127.0.0.1:{postgres.port}", "is no Ray head")
+
+
+@pytest.mark.parametrize(
+    "address", ["ray://127.0.0.1:10001", ":6379", "127.0.0.1:x", "127.0.0.1:80"]
+)
+def test_a_malformed_address_is_refused_before_anything_is_stored(tmp_path, address):
+    with pytest.raises(tuner.InputError, match="HOST:PORT"):
+        tuner.run(write_study(tmp_path), tmp_path / "tuner.db", ray=address)
+    assert not (tmp_path / "tuner.db").exists()
+
+
+def test_a_head_needs_its_port(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        arguments = ("node", "--head", "--port", taken.getsockname()[1])
+        with started(*arguments, cwd=tmp_path) as node:
+            assert node.wait(100) == 1 and "already in use" in node.err
+    with started("node", cwd=tmp_path) as node:
+        assert node.wait(100) == 2 and "either --head" in node.err
