@@ -18,10 +18,12 @@ def judged(name: str, sizes: list[int], comparison: dict[str, Any]) -> dict[str,
     opening = "Better than" if better else "NOT shown to be better than"
     sentences = [f"{opening} {name} on the objective."]
     sentences.append(f"Speed-up at N = {sizes[-1]}: {speedup_text(speedups[-1], intervals[-1])}.")
-    for size in comparison["slower_at"]:
-        high = intervals[sizes.index(size)][1]
-        doubt = "" if high is not None and high < 1 else ", though within the noise"
-        sentences.append(f"SLOWER than {name} at N = {size}{doubt}.")
+    slower_at = comparison["slower_at"]
+    surely = [n for n in slower_at if (intervals[sizes.index(n)][1] or 1) < 1]
+    perhaps = [n for n in slower_at if n not in surely]
+    for group, doubt in ((surely, ""), (perhaps, ", though within the noise")):
+        if group:
+            sentences.append(f"SLOWER than {name} at N = {', '.join(map(str, group))}{doubt}.")
     return comparison | {"better": better, "verdict": " ".join(sentences)}
 
 

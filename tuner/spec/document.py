@@ -50,10 +50,10 @@ def read_document(path: Path) -> Document:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 1024} KiB")
     if raw.startswith(b"SQLite format 3"):
         raise InputError(f"{path}: is a database; name it with --storage")
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 1024} KiB")
     # Bytes of an unknown code page are harmless in comments; in a value they are refused below.
     return parse_document(raw.decode(detect_encoding(raw), errors="replace"), str(path))
 
