@@ -141,31 +141,9 @@ def test_reading_stops_at_a_limit(tmp_path, text, limit):
 
 PATHS = sorted({*TuneStudy.paths(), *CompareStudy.paths()})
 PATHS += [f"search.space.{end}" for end in ("beta", "dt0.low", "zeta.choices", "gamma.points")]
-WORDS = [*{path.rpartition(".")[2] for path in PATHS} - {"kind"}, "kind"]
-ATOMS = st.sampled_from(
-    [
-        *sorted(WORDS),
-        *[
-            "0",
-            "1",
-            "-1",
-            "3",
-            "0.5",
-            "1e99",
-            "1e-99",
-            "inf",
-            "~",
-            "yes",
-            "pt",
-            "grid",
-            "paper",
-            "compare",
-            "walksat",
-            "''",
-            "~x/a",
-        ],
-    ]
-)
+WORDS = [*{path.rpartition(".")[2] for path in PATHS}, "compare"]
+WORDS += ["yes", "pt", "grid", "paper", "walksat", "''", "~", "~x/a"]
+ATOMS = st.sampled_from([*sorted(WORDS), "0", "1", "-1", "3", "0.5", "1e99", "1e-99", "inf"])
 VALUES = st.recursive(
     ATOMS,
     lambda inner: (

@@ -1,0 +1,94 @@
+"""The 95% intervals on log-normal steps, whose medians and metric are known.
+
+`python -m tests.tuner.test_coverage` prints the coverage over more and larger experiments.
+"""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tuner import measurement
+from tuner.objectives import make_objective
+from tuner.samples import Sample
+
+SIZES = [25, 50, 100]
+WEIGHTS = np.array([math.log10(2) - 0.5, -1, 1.5]) / math.log10(2)
+WINNER, BASELINE = np.array([400, 1200, 5000]), np.array([500, 2500, 15_000])
+CASES = {
+    "uncensored": {"cap": 10**9},
+    "40% of the baseline censored": {"cap": 23_400},
+    "the baseline's median at the cap": {"cap": 15_000},
+    "16 formulas with restarts": {"cap": 10**9, "formulas": 16, "restarts": 6},
+}
+
+
+def experiment(rng, cap, formulas=100, restarts=1):
+    hardness = rng.normal(0, 0.7, (3, formulas)).repeat(restarts, axis=1)
+    for medians in (WINNER, BASELINE):
+        steps = np.round(medians[:, None] * 10 ** (hardness + rng.normal(0, 0.3, hardness.shape)))
+        steps[steps > cap] = math.inf
+        yield [Sample(n, row, cap, restarts) for n, row in zip(SIZES, steps, strict=True)]
+
+
+def covers(interval, truth):
+    """An end that is left open, or an interval that is not given, claims nothing."""
+    low, high = interval or (None, None)
+    return (low is None or low <= truth) and (high is None or truth <= high)
+
+
+def coverage(repeats, change=lambda sample: sample, **case):
+    rng, hits = np.random.default_rng(0), Counter()
+    objective = make_objective("scaling", SIZES, case["cap"])
+    metric = WEIGHTS @ np.log10(BASELINE)
+    for _ in range(repeats):
+        ours, theirs = (
+            measurement.measure([*map(change, s)], objective) for s in experiment(rng, **case)
+        )
+        document, versus = theirs.document(), measurement.compare(ours, theirs)
+        hits["median"] += covers(document["median_intervals"][2], BASELINE[2])
+        hits["metric"] += covers(document["interval"], metric)
+        hits["speed-up"] += covers(versus["speedup_intervals"][2], BASELINE[2] / WINNER[2])
+        hits["gain"] += covers(versus["gain_interval"], metric - WEIGHTS @ np.log10(WINNER))
+    return {name: count / repeats for name, count in hits.items()}
+
+
+@pytest.fixture(autouse=True)
+def _fewer_resamples(monkeypatch):
+    monkeypatch.setattr(measurement, "RESAMPLES", 300)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_intervals_cover_about_95_percent(case):
+    shares = coverage(400, **CASES[case])
+    assert min(shares.values()) >= 0.915  # three standard errors below 0.95
+    assert shares["median"] <= 0.99
+
+
+def test_control_restarts_taken_for_independent_do_not_cover():
+    case = CASES["16 formulas with restarts"]
+    assert coverage(100, lambda sample: replace(sample, restarts=1), **case)["median"] < 0.8
+
+
+def test_pairing_narrows_the_speed_up():
+    ours, theirs = experiment(np.random.default_rng(0), 10**9, formulas=1000)
+    unpaired = [replace(sample, steps=sample.steps[::-1]) for sample in theirs]
+    widths = []
+    for baseline in (theirs, unpaired):
+        versus = measurement.compare(*(measurement.measure(s, None) for s in (ours, baseline)))
+        widths.append(sum(math.log(high / low) for low, high in versus["speedup_intervals"]))
+    assert widths[0] < 0.8 * widths[1]
+
+
+if __name__ == "__main__":
+    measurement.RESAMPLES = 400
+    larger = {
+        f"{name}, 1,000 formulas": CASES[name] | {"formulas": 1000} for name in list(CASES)[:2]
+    }
+    for name, case in (CASES | larger).items():
+        shares = coverage(500, **case)
+        print(
+            f"{name}:", ", ".join(f"{key} {share:.1%}" for key, share in shares.items()), flush=True
+        )
