@@ -86,7 +86,8 @@ class RayExecutor(RayNode):
                 while waiting and len(self._running) < self._window():
                     key, task = waiting.pop()
                     self._running[key] = sealed(work, task)
-                    self.send((key, self._running[key]))
+                    if self._started:  # or else `_listen` starts Ray and sends it
+                        self.send((key, self._running[key]))
                 if wanted not in self._done:
                     self._listen()
             yield opened(self._done.pop(wanted))
