@@ -12,7 +12,8 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     flat = [dict(_cells(row)) for row in rows]
     columns = list(dict.fromkeys(name for row in flat for name in row)) or ["trial"]
     out = io.StringIO()
-    for cells in [columns, *([row.get(name) for name in columns] for row in flat)]:
+    lines: list[list[Any]] = [columns, *([row.get(name) for name in columns] for row in flat)]
+    for cells in lines:
         # Some Pythons leave a carriage return unquoted, and a spreadsheet starts a row there.
         breaks = any(isinstance(cell, str) and "\r" in cell for cell in cells)
         quoting: Any = csv.QUOTE_NONNUMERIC if breaks else csv.QUOTE_MINIMAL

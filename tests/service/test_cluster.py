@@ -33,7 +33,7 @@ name: small
 problem: {files: [mine/cnf/*.cnf], instances: 12}
 solver: {model: "mine/plain_rigidity.py:PlainRigidity", max_steps: 600}
 objective: steps
-search: {sampler: {name: pt, replicas: 6}, trials: 200}
+search: {sampler: {name: pt, replicas: 6}, trials: 100}
 selection: {finalists: 4, instances: 20}
 test: {instances: 40}
 """
@@ -106,7 +106,7 @@ def test_nodes_join_and_die_and_see_neither_files_nor_database(
         assert ports and postgres.port not in ports
         second = stack.enter_context(ray_start(f"--address={head}", "--num-cpus=1"))
         second.wait_to_say("Ray runtime started")
-        assert trial_count(postgres_url) < 200
+        assert trial_count(postgres_url) < 100
         logs = Path(named(driver.family(), "raylet")[0].environ()["HOME"]).rglob("*.*")
         assert not any(b"s3cr" in log.read_bytes() for log in logs if log.is_file())
         first.kill_all()

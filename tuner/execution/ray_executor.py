@@ -50,12 +50,17 @@ class RayNode(ExitStack):
         try:
             kind, content = self._channel.recv()
         except (EOFError, OSError):
-            self._log.seek(0)
-            said = self._log.read().decode(errors="replace").strip().splitlines()
-            raise NodeLost(f"Ray stopped: {said[-1][:300] if said else 'it was killed'}") from None
+            raise NodeLost(f"this machine's Ray node has stopped: {self._last_words()}") from None
         if kind == "error":
             raise RunError(content)
         return kind, content
+
+    def _last_words(self) -> str:
+        self._log.seek(0)
+        said = self._log.read().decode(errors="replace").strip()
+        if "Failed to connect to GCS" in said:
+            return "the head no longer answers"
+        return said.splitlines()[-1][:300] if said else "it was killed"
 
 
 class RayExecutor(RayNode):

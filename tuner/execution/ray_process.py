@@ -138,7 +138,8 @@ def _finished(send: Send, key: int, future: "Future[bytes]") -> None:
 def _watch(own: _Node) -> None:
     while not own.dead_processes():
         time.sleep(0.5)
-    print(f"its {own.dead_processes()[0][0]} process ended", file=sys.stderr, flush=True)
+    guess = "" if own.head else ", as it does when the head is lost"
+    print(f"its {own.dead_processes()[0][0]} process ended{guess}", file=sys.stderr, flush=True)
     os._exit(1)
 
 
