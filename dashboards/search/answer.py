@@ -124,12 +124,15 @@ def measurement_table(tests: Mapping[str, Row], objective: str) -> Table:
     if all("cpu_seconds" in test for test in tests.values()):
         rows.append([f"CPU seconds, {at}", *(number(t["cpu_seconds"][-1]) for t in tests.values())])
     rows.append([objective.lower(), *map(value_text, tests.values())])
+    basis = "fresh instances per size"
+    if "formulas" in first:
+        basis = f"fresh runs per size (formulas: {', '.join(map(str, first['formulas']))})"
     return Table(
-        f"Medians on {first['instances']:,} fresh instances per size",
+        f"Medians on {first['instances']:,} {basis}",
         ["", *tests],
         rows,
         "In brackets: 95% bootstrap intervals. Neither the search nor the choice of the winner "
-        "saw these instances.",
+        "saw these runs.",
         wide=len(tests) > 4,
     )
 

@@ -26,14 +26,20 @@ def importances(trials: Sequence[Row], space: Mapping[str, Row]) -> dict[str, fl
     distributions = {name: _distribution(bounds) for name, bounds in space.items()}
     study = scratch_study()
     for trial in spaced(ranked, _MOST_TRIALS):
-        params = {name: trial["params"][name] for name in space}
+        params = {name: _within(trial["params"][name], space[name]) for name in space}
         study.add_trial(
             optuna.create_trial(params=params, distributions=distributions, value=trial["value"])
         )
     with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Target and region quantiles")  # all tied
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
         evaluator = optuna.importance.PedAnovaImportanceEvaluator()
         return dict(optuna.importance.get_param_importances(study, evaluator=evaluator))
+
+
+def _within(value: float, bounds: Row) -> float:
+    """Optuna refuses a value that rounding has put just outside its range."""
+    return float(min(max(value, bounds.get("low", value)), bounds.get("high", value)))
 
 
 def _distribution(bounds: Row) -> Any:

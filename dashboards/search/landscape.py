@@ -36,7 +36,7 @@ def slice_chart(view: StudyView, found: Outcomes) -> Chart:
     dots = {"color": faded(colour(0), 0.5), "size": 6}
     for position, name in enumerate(space):
         where: dict[str, Any] = {**panel(position), "showlegend": position == 0}
-        for label, trials, marker in (("trial", shown, dots), ("best", winner, _STAR)):
+        for label, trials, marker in (("trial", shown, dots), (_best(view), winner, _STAR)):
             add_series(
                 figure,
                 label,
@@ -101,7 +101,7 @@ def landscape_chart(view: StudyView, found: Outcomes, across: str, up: str) -> C
             customdata=[trial["trial"] for trial in shown],
             hovertemplate="trial %{customdata}: %{marker.color:.3f}<extra></extra>",
         )
-        add_series(figure, "best", *at([view.result["best"]]), mode="markers", marker=_STAR)
+        add_series(figure, _best(view), *at([view.result["best"]]), mode="markers", marker=_STAR)
     baselines = view.result["baselines"]
     if placed := {n: b for n, b in baselines.items() if {across, up} <= b["params"].keys()}:
         ring = {"symbol": "square-open", "size": 14, "color": INK, "line": {"width": 2}}
@@ -117,6 +117,11 @@ def landscape_chart(view: StudyView, found: Outcomes, across: str, up: str) -> C
         + thinning_note(found, _MOST_IN_PLANE // 2),
         figure.update_layout(showlegend=True),
     )
+
+
+def _best(view: StudyView) -> str:
+    """The winner of the final race need not have the lowest value in the search."""
+    return "winner" if view.result["best"]["test"] else "best so far"
 
 
 def _along(entries: Sequence[Row], name: str) -> list[float]:

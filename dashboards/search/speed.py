@@ -8,7 +8,7 @@ from dashboards.blocks import Chart
 from dashboards.marks import add_band, add_censored, add_fit, add_series, error_bars
 from dashboards.panels import panel, panel_figure
 from dashboards.search.trials import spaced
-from dashboards.style import GREY, Axis, axis, log_axis, new_figure, plain
+from dashboards.style import Axis, axis, log_axis, new_figure, plain
 from dashboards.view import Row
 
 _CURVE_POINTS = 120
@@ -56,7 +56,8 @@ def scaling_chart(tests: Mapping[str, Row]) -> Chart:
 def solved_chart(names: Sequence[str], runs: Mapping[int, Sequence[Row]]) -> Chart:
     """`runs` has, for each size, a sample of `steps` (None if unsolved) for each name."""
     sizes = spaced(list(runs), 4)
-    x = [log_axis(f"Steps, at N = {size:,}", dtick=1) for size in sizes]
+    ticks = {"dtick": 1} if runs[sizes[-1]][0]["cap"] >= 1000 else {}
+    x = [log_axis(f"Steps, at N = {size:,}", (), **ticks) for size in sizes]
     y = axis("Instances solved (%)", range=[-3, 104], dtick=25)
     figure = panel_figure(x, y, columns=4, height=340)
     for position, size in enumerate(sizes):
@@ -67,9 +68,6 @@ def solved_chart(names: Sequence[str], runs: Mapping[int, Sequence[Row]]) -> Cha
             figure.data[-1].line.update(shape="hv", dash=_DASHES[index % len(_DASHES)])
             if share[-1] < 100:
                 add_censored(figure, name, steps[-1:], share[-1:], index, "right", **where)
-        x_name, y_name = panel(position).values()
-        half = {"x0": 0, "x1": 1, "y0": 50, "y1": 50, "line": {"color": GREY, "width": 1}}
-        figure.add_shape(type="line", xref=f"{x_name} domain", yref=y_name, layer="below", **half)
     return Chart(
         "solved",
         "Share solved against steps",

@@ -90,10 +90,7 @@ def parameter_label(name: str) -> str:
 
 
 def parameter_axis(name: str, bounds: Mapping[str, Any]) -> Axis:
-    title = plain(parameter_label(name))
-    if not bounds.get("log"):
-        return axis(title)
-    return log_axis(title, dtick=1) if bounds["high"] >= 100 * bounds["low"] else log_axis(title)
+    return (log_axis if bounds.get("log") else axis)(plain(parameter_label(name)))
 
 
 def objective_label(view: StudyView) -> str:

@@ -118,6 +118,7 @@ def test_importance_finds_the_parameter_that_matters():
     ]
     assert importances(trials, space)["b"] > 0.8
     assert importances(trials[:5], space) == {}
+    assert set(importances([t | {"value": 1.0} for t in trials], space)) == set(space)
 
 
 def test_a_replica_keeps_its_energy_when_its_move_is_refused():

@@ -1,5 +1,6 @@
 """`tuner dashboard`."""
 
+import gc
 import os
 from pathlib import Path
 from typing import Annotated
@@ -49,6 +50,7 @@ def dashboard(
         say(f"Studies and results: {root}/tuner/\noptuna-dashboard:    {root}/")
         login = " Log in with any user name and the password." if password else ""
         say(f"Serving {database}{', read-only' if read_only else ''}.{login} Ctrl-C stops it.")
+        gc.set_threshold(100_000)  # or collecting takes a third of the time to read a large study
         server.run()
 
 
