@@ -8,11 +8,16 @@ from tuner.errors import InputError, RunError
 if TYPE_CHECKING:
     from tuner.runner import run
     from tuner.tempering.sampler import ParallelTemperingSampler
+    from tuner.views import view
 
-__all__ = ["InputError", "ParallelTemperingSampler", "RunError", "run"]
+__all__ = ["InputError", "ParallelTemperingSampler", "RunError", "run", "view"]
 
 # Imported on first use, so that the command line and Ray's workers start quickly.
-_HOMES = {"run": "tuner.runner", "ParallelTemperingSampler": "tuner.tempering.sampler"}
+_HOMES = {
+    "run": "tuner.runner",
+    "ParallelTemperingSampler": "tuner.tempering.sampler",
+    "view": "tuner.views",
+}
 
 
 def __getattr__(name: str) -> Any:

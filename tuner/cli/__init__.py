@@ -4,14 +4,12 @@ import io
 import os
 import signal
 import sys
-from importlib import import_module
 from importlib.metadata import version as installed_version
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from tuner.cli import evaluate, stored, study_files
+from tuner.cli import dashboard, evaluate, generate, node, report, solve, stored, study_files, trace
 from tuner.cli.output import say
 from tuner.errors import InputError, RunError
 
@@ -28,12 +26,15 @@ for command in (
     study_files.check,
     stored.show,
     stored.export,
+    report.report,
+    dashboard.dashboard,
     evaluate.evaluate,
+    trace.trace,
+    solve.solve,
+    generate.generate,
+    node.node,
 ):
     app.command()(command)
-for name in ("report", "dashboard", "solve", "generate", "trace", "node"):
-    if find_spec(f"{__name__}.{name}"):
-        app.command()(getattr(import_module(f"{__name__}.{name}"), name))
 
 
 def _print_version(wanted: bool) -> None:
@@ -65,7 +66,8 @@ def main() -> None:
     except (KeyboardInterrupt, SystemExit) as end:
         if getattr(end, "code", 130) != 130:
             raise
-        say("Interrupted. What was stored is kept, and the same command goes on from there.")
+        resumable = " The same command goes on from what was stored." * (sys.argv[1:2] == ["run"])
+        say(f"Interrupted.{resumable}")
         os._exit(130)  # without waiting for a thread that is compiling
 
 

@@ -73,4 +73,9 @@ def run(
     with display() as progress:
         result = run_file(file, database, placement, progress)
     print_result(result, json)
-    say(f"Stored in {database}.")
+    # A URL may hold a password, so it is never repeated.
+    where = f" --storage {shlex.quote(storage) if database.file else 'URL'}" if storage else ""
+    name = shlex.quote(file.study.name if file.study.name[0] != "-" else str(path))
+    say(f"\nStored in {database}. To see it:")
+    say(f"  tuner dashboard{where}  (in a browser, with every study)")
+    say(f"  tuner report {name} -o report.html{where}  (one file to hand on)")
