@@ -5,11 +5,9 @@ from typer.testing import CliRunner
 import sim
 from sim.barthel import P0, RATIO
 from sim.dimacs import read_dimacs
-from tuner.cli.generate import generate
 from tuner.errors import InputError
 
 app = Typer()
-app.command()(generate)
 
 
 def run(folder, arguments):

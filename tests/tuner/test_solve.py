@@ -14,11 +14,9 @@ from typer.testing import CliRunner
 import sim
 from sim.dimacs import write_dimacs
 from sim.rivals.walksat import WalkSAT
-from tuner.cli.solve import solve
 from tuner.errors import InputError, RunError
 
 app = Typer()
-app.command()(solve)
 
 NO_EASY_PROOF = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n"
 
@@ -107,7 +105,7 @@ def test_ctrl_c_ends_compiled_code(tmp_path):
     announce_the_search = (
         "import sys, tuner.cli, tuner.solving as s; watched = s.watched\n"
         "s.watched = lambda *a: print(a[2], flush=True) or watched(*a)\n"
-        "from tuner.cli.solve import solve; tuner.cli.app.command()(solve); tuner.cli.main()"
+        "tuner.cli.main()"
     )
     command = [sys.executable, "-c", announce_the_search, "solve", tmp_path / "a.cnf"]
     with subprocess.Popen(
