@@ -78,7 +78,7 @@ def compare(bench: Bench, sets: list[Params], options: argparse.Namespace) -> No
     print(f" and {(solved == 0).sum()} none")
 
     small = partial(scored, sizes=options.sizes, cap=options.max_steps, purpose="search")
-    per_instance = cost(small("collective", count=10))
+    per_instance = cost(small("collective", count=10)) / 10
     for count in options.instances:
         paper = small("scaling", count=count)
         equal = max(1, round(cost(paper) / per_instance))
@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("--instances", type=int, nargs="+", default=[5, 25])
     parser.add_argument("--large", type=int, default=200)
     parser.add_argument("--large-steps", type=int, default=20_000)
-    parser.add_argument("--large-instances", type=int, default=40)
+    parser.add_argument("--large-instances", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()

@@ -1,14 +1,13 @@
 """Avalanche sizes at the named points, and their finite-size collapse."""
 
 from collections.abc import Iterator
-from statistics import geometric_mean
 from typing import Any
 
 from dashboards.blocks import Block, Chart, Table
 from dashboards.marks import add_fit, add_series
 from dashboards.numbers import estimate
 from dashboards.panels import panel, panel_figure
-from dashboards.style import log_axis, plain
+from dashboards.style import log_axis, log_range, plain
 from dashboards.view import Row
 
 _COLUMNS = 4
@@ -17,8 +16,8 @@ _MARKER: dict[str, Any] = {"marker_size": 5, "line_width": 1.2}
 
 
 def distribution_chart(result: Row) -> Chart:
-    points, (low, high) = result["points"], result["fit"]
-    axes = [log_axis(f"Size s, at {plain(label)}", dtick=1) for label in points]
+    points, sizes = result["points"], log_range(0.8, 1.25 * result["cells"][0]["size"])
+    axes = [log_axis(f"Size s, at {plain(label)}", dtick=1, range=sizes) for label in points]
     figure = panel_figure(axes, log_axis("P(s)", dtick=1), _COLUMNS, 380)
     for position, point in enumerate(points.values()):
         where = panel(position) | {"showlegend": position == 0}
@@ -27,10 +26,7 @@ def distribution_chart(result: Row) -> Chart:
             add_series(figure, name, bins["s"], bins["p"], index, **_MARKER, **where)
         largest = point["sizes"][-1]
         if (exponent := largest["exponent"]) is not None:
-            s, scaled = largest["bins"]["s"], largest["bins"]["scaled"]
-            inside = [y for x, y in zip(s, scaled, strict=True) if low <= x <= high] or scaled
-            line = [geometric_mean(inside) * end**-exponent for end in (low, high)]
-            add_fit(figure, "power law", [low, high], line, _BLACK, **where)
+            add_fit(figure, "power law", result["fit"], point["law"], _BLACK, **where)
             figure.add_annotation(
                 text=f"α = {exponent:.2f}<br>scale-free: {largest['scale_free']}",
                 xref=f"{where['xaxis']} domain",
@@ -43,8 +39,8 @@ def distribution_chart(result: Row) -> Chart:
     return Chart(
         "distributions",
         "Avalanche sizes at the named points",
-        "The share of avalanches of each size, averaged in logarithmic bins. The dashed line has "
-        "the slope fitted at the largest N, and spans the sizes that it was fitted to.",
+        "The share of avalanches of each size, averaged in logarithmic bins. The dashed line is "
+        "the law fitted at the largest N, and spans the sizes that it was fitted to.",
         figure.update_layout(showlegend=True),
         wide=True,
     )

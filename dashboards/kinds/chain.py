@@ -23,9 +23,11 @@ def blocks(view: StudyView) -> Iterator[Block]:
     if not (memories := view.result["memories"]):
         return
     for m in memories:
-        share = "no flip" if m["mean_burst"] is None else f"{m['mean_burst']:.0%}"
-        detail = f"of the sites; {m['ordered']:,} of {m['rings']:,} rings end in a ground state"
-        yield Answer(f"Mean burst at {_name(m)}", share, detail)
+        detail = f"{m['ordered']:,} of {m['rings']:,} rings end in a ground state"
+        if m["mean_burst"] is not None:
+            detail = f"A burst flips {m['mean_burst']:.0%} of the sites on average; {detail}"
+        share = "?" if m["quiet"] is None else f"{m['quiet']:.0%}"
+        yield Answer(f"Time without a flip at {_name(m)}", share, detail)
     yield Chart(
         "variables",
         "The variables of one ring",

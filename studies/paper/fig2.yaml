@@ -1,12 +1,11 @@
 # Figure 2 of Sipling, Zhang and Di Ventra: avalanche sizes over β and ζ.
-# This is the paper's full scale, 100 batches of 100 instances, so it needs no overrides.
-# For a first look: --set problem.instances=1000. Running it again without that adds the rest.
+# For the paper's full scale of 100 batches: --set problem.instances=10000, which adds the rest.
 name: fig2
 kind: avalanches
 
 problem:
   sizes: [60, 80, 100]                  # the map is of the largest; the points run at all three
-  instances: 10000
+  instances: 5000
 
 solver:
   model: dmm

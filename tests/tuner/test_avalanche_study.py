@@ -64,6 +64,10 @@ def test_a_study_reports_what_the_detector_finds(tmp_path):
     for name, part in parts.items():
         assert 0 < part.sum() == pytest.approx(cell[name] * 0.42, 1e-5)
     assert [c["size"] for c in result["points"]["<b>one"]["sizes"]] == [20, 30]
+    law = result["points"]["<b>one"]["law"][0] * (np.arange(2, 8) / 2) ** -cell["exponent"]
+    assert result["fit"] == [2, 7] and law.sum() == pytest.approx(
+        counts[2:8].sum() / counts.sum(), 1e-4
+    )
 
     storage = ("--storage", tmp_path / "tuner.db")
     rows = list(csv.DictReader(io.StringIO(call("export", "tiny", *storage).out)))

@@ -93,6 +93,18 @@ def distribution(batches: Sequence[Tally], N: int, exponent: float | None) -> di
     return dict(rounded(bins))
 
 
+def fitted_law(
+    batches: Sequence[Tally], N: int, exponent: float | None, fit: Sequence[int]
+) -> list[float] | None:
+    """The power law's P(s) at the two ends of the fitted range."""
+    if exponent is None:
+        return None
+    counts, (low, high) = by_size([batch["counts"] for batch in batches], N).sum(axis=0), fit
+    law = np.arange(low, high + 1.0) ** -exponent
+    law *= counts[low : high + 1].sum() / counts.sum() / law.sum()
+    return list(rounded(law[[0, -1]].tolist()))
+
+
 def collapse_of(
     batches: Mapping[int, Sequence[Tally]], exponent: float | None, low: int
 ) -> dict[str, Any] | None:

@@ -13,6 +13,7 @@ from tuner.analysis.avalanche_counts import (
     by_size,
     collapse_of,
     distribution,
+    fitted_law,
     summary,
     tally,
 )
@@ -96,18 +97,20 @@ def so_far(stored: "StoredStudy") -> Document:
             key=lambda cell: (ticks["y"].index(cell["y"]), ticks["x"].index(cell["x"])),
         ),
         "points": {
-            label: place | _point(measured, own["fit"][0])
+            label: place | _point(measured, own["fit"])
             for label, place in own["points"].items()
             if (measured := by_place.get((place["x"], place["y"])))
         },
     }
 
 
-def _point(measured: Sequence[tuple[Document, list[Tally]]], low: int) -> Document:
-    exponent = measured[-1][0]["exponent"]
+def _point(measured: Sequence[tuple[Document, list[Tally]]], fit: list[int]) -> Document:
+    largest, batches = measured[-1]
+    exponent = largest["exponent"]
     return {
         "sizes": [c | {"bins": distribution(own, c["size"], exponent)} for c, own in measured],
-        "collapse": collapse_of({cell["size"]: own for cell, own in measured}, exponent, low),
+        "collapse": collapse_of({cell["size"]: own for cell, own in measured}, exponent, fit[0]),
+        "law": fitted_law(batches, largest["size"], exponent, fit),
     }
 
 
