@@ -16,7 +16,9 @@ def blocks(view: StudyView) -> Iterator[Block]:
     if not result["repeats"]:
         return
     low, high = result["rise_interval"]
-    why_not = "The two ends do not differ" if low <= 0 <= high else "It is not flat at that end"
+    why_not = (
+        "The two ends do not differ" if low <= 0 <= high else "That end is noisy or not yet flat"
+    )
     for name in ("t_min", "t_max"):
         if result[name] is None:
             yield Answer(f"Suggested {name}", "none", why_not)

@@ -31,7 +31,7 @@ scaling:
 
     # Each rival has all its parameters tuned first, and then one of them again at each size.
     - model: simcim
-      search: &first {size: 40, trials: 81, instances: 40, max_steps: 4000}
+      search: &first {size: 35, trials: 81, instances: 40, max_steps: 4000}
       retune: &period {parameter: period, factors: [1, 3]}
     - {model: gain_dissipative, search: *first, retune: *period}
     - {model: bifurcation, search: *first, retune: *period}

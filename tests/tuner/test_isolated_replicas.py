@@ -45,15 +45,15 @@ def with_noise(curve):
 
 def test_the_ends_of_a_ramp_are_found():
     ramp = np.clip((np.log10(LADDER) + 3) / 3, 0, 1)  # flat below 1e-3 and above 1
-    found = profile(LADDER, with_noise(ramp), 0.1)
+    found = profile(LADDER, with_noise(ramp))
     assert (found["t_min"], found["t_max"]) == pytest.approx((1e-3, 1))
     assert found["t_min_interval"] == pytest.approx([1e-3, 1e-3])
     assert found["rise_interval"][0] < 1 < found["rise_interval"][1]
 
 
 def test_nothing_is_read_off_a_flat_profile_or_one_that_never_flattens():
-    flat = profile(LADDER, with_noise(np.zeros(17)), 0.1)
+    flat = profile(LADDER, with_noise(np.zeros(17)))
     assert flat["t_min"] is flat["t_max"] is None
-    rising = profile(LADDER, with_noise(np.array(LADDER) / 100), 0.1)
+    rising = profile(LADDER, with_noise(np.array(LADDER) / 100))
     assert rising["t_min"] is not None
     assert rising["t_max"] is None

@@ -17,7 +17,6 @@ Floats = NDArray[np.float64]
 
 LEVEL = 0.05
 CLEAR_GAP = 6  # in Akaike's criterion: one law is twenty times as likely as the other
-_NEAR_THE_TOP = 6  # medians
 
 
 @dataclass(frozen=True)
@@ -105,12 +104,14 @@ def crossing(
 ) -> tuple[float | None, list[float] | None]:
     """The size at which a power law through the last medians reaches `steps`, with its interval.
 
-    The interval is Fieller's. Without a significant rise there is neither.
+    Those are the medians from half the largest size up, and at least four. The interval is
+    Fieller's. Without a significant rise there is neither.
     """
-    n, y = (values[-_NEAR_THE_TOP:] for values in _known(sizes, medians))
+    n, y = _known(sizes, medians)
     if len(n) < 3:
         return None, None
-    line = _regress(y - math.log(steps), np.log(n))
+    last = max(4, int((2 * n >= n[-1]).sum()))
+    line = _regress(y[-last:] - math.log(steps), np.log(n[-last:]))
     # The sizes where |a + b log N| is within its own error lie between the roots of a quadratic.
     form = np.outer(line.coefficients, line.coefficients) - line.quantile**2 * line.covariance
     if line.coefficients[1] <= 0 or form[1, 1] <= 0:

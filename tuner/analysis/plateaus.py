@@ -14,11 +14,11 @@ from tuner.measurement import RESAMPLES, interval
 Floats = NDArray[np.float64]
 
 
-def profile(temperatures: Sequence[float], lowest: Floats, tolerance: float) -> dict[str, Any]:
+def profile(temperatures: Sequence[float], lowest: Floats) -> dict[str, Any]:
     """`lowest` is [repeat, temperature], with two repeats or more.
 
-    A plateau reaches as far as the mean stays within `tolerance` times its whole range of its
-    value at that end. Unless the two ends differ significantly there is nothing to read off.
+    `t_min` and `t_max` are the corners of the best fit by a plateau, a ramp and a plateau. Unless
+    the two ends differ significantly there is nothing to read off.
     """
     n = len(lowest)
     means, halves = _means(lowest)
@@ -31,11 +31,10 @@ def profile(temperatures: Sequence[float], lowest: Floats, tolerance: float) -> 
         "rise": rise,
         "rise_interval": [rise - half, rise + half],
     }
-    for name, inwards, beyond in (("t_min", 1, 0.0), ("t_max", -1, math.inf)):
-        lengths = _plateau_lengths(curves[:, ::inwards], tolerance)
-        # One point is no plateau: the curve flattens beyond the range, if at all.
-        edges = np.where(lengths > 1, np.array(temperatures)[::inwards][lengths - 1], beyond)
-        known = abs(rise) > half and lengths[0] > 1
+    # A corner at an end is no plateau: the curve flattens beyond the range, if at all.
+    readings = np.array([0, *temperatures[1:-1], math.inf])
+    for name, edges in zip(("t_min", "t_max"), readings[_corners(curves)], strict=True):
+        known = abs(rise) > half and 0 < edges[0] < math.inf
         document[name] = float(edges[0]) if known else None
         ends = interval(edges, edges, n)
         document[f"{name}_interval"] = [end or None for end in ends] if known else None
@@ -48,6 +47,16 @@ def _means(values: Floats) -> tuple[Floats, Floats]:
     return values.mean(axis=0), stdtrit(n - 1, 0.975) * values.std(axis=0, ddof=1) / math.sqrt(n)
 
 
-def _plateau_lengths(curves: Floats, tolerance: float) -> NDArray[np.int64]:
-    near = np.abs(curves - curves[:, :1]) <= tolerance * np.ptp(curves, axis=1, keepdims=True)
-    return np.asarray(np.logical_and.accumulate(near, axis=1).sum(axis=1))
+def _corners(curves: Floats) -> NDArray[np.int64]:
+    """[(first, last), curve]: least squares over every pair of rungs."""
+    rungs = np.arange(curves.shape[1])
+    corners, best = np.zeros((2, len(curves)), np.int64), np.full(len(curves), -1.0)
+    for first in rungs[:-1]:
+        lasts = rungs[first + 1 :]
+        ramps = np.clip((rungs - first) / (lasts[:, None] - first), 0, 1)
+        ramps -= ramps.mean(axis=1, keepdims=True)
+        explained = (curves @ ramps.T) ** 2 / (ramps**2).sum(axis=1)
+        better = explained.max(axis=1) > best
+        corners[0, better], corners[1, better] = first, lasts[explained.argmax(axis=1)][better]
+        best = np.maximum(best, explained.max(axis=1))
+    return corners

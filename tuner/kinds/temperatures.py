@@ -38,11 +38,10 @@ class Landscape(Section):
 class Temperatures(Section):
     low: Positive = 1e-7
     high: Positive = 100.0
-    points: Annotated[Whole, Field(ge=4, le=1000)] = 28
+    points: Annotated[Whole, Field(ge=4, le=200)] = 28
     updates: Annotated[Whole, Field(ge=1, le=10**5)] = 50
     repeats: Annotated[Whole, Field(ge=2, le=10**4)] = 20
     step: Annotated[Positive, Field(le=1)] = Settings.step
-    tolerance: Annotated[Positive, Field(lt=0.5)] = 0.1
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
@@ -60,7 +59,7 @@ class TemperaturesStudy(Experiment):
     search: Landscape = Field(default_factory=Landscape)
     temperatures: Temperatures = Field(default_factory=Temperatures)
 
-    MAY_CHANGE: ClassVar[tuple[str, ...]] = ("temperatures.repeats", "temperatures.tolerance")
+    MAY_CHANGE: ClassVar[tuple[str, ...]] = ("temperatures.repeats",)
 
     @property
     def tuning(self) -> TuneStudy:
@@ -125,7 +124,7 @@ def _document(study: TemperaturesStudy, repeats: Sequence[Document]) -> Document
     return {
         "repeats": len(repeats),
         "temperatures": ladder,
-        **profile(ladder, columns["lowest"], study.temperatures.tolerance),
+        **profile(ladder, columns["lowest"]),
         "acceptance": columns["acceptance"].mean(axis=0).tolist(),
         "censored": columns["censored"].mean(axis=0).tolist(),
     }
@@ -152,7 +151,8 @@ def describe(result: Document) -> Iterator[Block]:
     else:
         for name, end in (("t_min", "low"), ("t_max", "high")):
             if result[name] is None:
-                yield f"No {name}: the profile is not flat at that end; extend temperatures.{end}."
+                fix = f"raise temperatures.repeats, or extend temperatures.{end}"
+                yield f"No {name}: the profile is noisy or not yet flat at that end; {fix}."
             else:
                 reading = with_interval(result[name], result[f"{name}_interval"])
                 yield f"Suggested {name}: {reading}."
