@@ -1,8 +1,8 @@
 """The paper's open proposal: judge parameters by their collective behaviour in short runs.
 
 A run scores log10(steps / Σ (s/N)²), the steps that it takes for each system-wide avalanche. The
-sum is over the avalanches that are no repeats, so an anti-instanton adds nothing. Neither frozen
-dynamics nor noise can score well: one endless avalanche counts once, and a lone flip as 1/N².
+sum is over the avalanches that are no repeats, so an anti-instanton adds nothing. One endless
+avalanche counts once, and a lone flip as 1/N².
 """
 
 import math
@@ -98,7 +98,7 @@ class Collective:
         return [f"value = mean log10 steps per system-wide avalanche {where}"]
 
     def warnings(self) -> list[str]:
-        return []
+        return ["`collective` predicts speed poorly; for a fast solver, set `objective: steps`"]
 
 
 def with_scores(
