@@ -20,7 +20,7 @@ def distribution_chart(result: Row) -> Chart:
     axes = [log_axis(f"Size s, at {plain(label)}", dtick=1, range=sizes) for label in points]
     figure = panel_figure(axes, log_axis("P(s)", dtick=1), _COLUMNS, 380)
     for position, point in enumerate(points.values()):
-        where = panel(position) | {"showlegend": position == 0}
+        where: dict[str, Any] = panel(position) | {"showlegend": position == 0}
         for index, cell in enumerate(reversed(point["sizes"])):
             name, bins = f"N = {cell['size']:,}", cell["bins"]
             add_series(figure, name, bins["s"], bins["p"], index, **_MARKER, **where)
@@ -53,7 +53,7 @@ def collapse_blocks(result: Row) -> Iterator[Block]:
     axes = [log_axis(f"s / N, at {plain(label)}", dtick=1) for label in points]
     figure = panel_figure(axes, log_axis("s<sup>α</sup> P(s)", dtick=1), _COLUMNS, 340)
     for position, point in enumerate(points.values()):
-        where = panel(position) | {"showlegend": position == 0}
+        where: dict[str, Any] = panel(position) | {"showlegend": position == 0}
         for index, cell in enumerate(reversed(point["sizes"])):
             N, bins = cell["size"], cell["bins"]
             x = [s / N for s in bins["s"]]
