@@ -31,12 +31,13 @@ def blocks(view: StudyView) -> Iterator[Block]:
     yield _summary(entries)
     heights = np.concatenate([_density(*_observed(entry))[1] for entry in entries])
     if len(heights := heights[heights > 0]):
+        treat = "ignore" if view.spec["distribution"]["solved_only"] else "account for"
         y = log_axis("P(T)", dtick=1, range=log_range(heights.min() / 5, heights.max() * 5))
         yield Chart(
             "density",
             "Distribution of the steps to a solution",
             "The share of all runs that are solved at step T, averaged in logarithmic bins, as is "
-            "each fit. Runs that reach the cap are not drawn, but the fits account for them.",
+            f"each fit. Runs that reach the cap are not drawn, and the fits {treat} them.",
             _panels(entries, y, _density),
             wide=True,
             main=True,

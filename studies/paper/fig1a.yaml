@@ -1,7 +1,7 @@
 # Figure 1(a) of Sipling, Zhang and Di Ventra, "Phase-Space Engineering and Collective Dynamics in
 # Memcomputing": over β and ζ, the largest size whose median steps are within a budget.
 #
-# The paper's budget is a hundred times this one, and takes days of CPU time:
+# The paper's budget is a hundred times this one, an estimated few days of CPU time:
 #   --set name=fig1a-full --set solver.max_steps=1e6
 name: fig1a
 kind: scan

@@ -1,9 +1,9 @@
 # Figure 1(b) of Sipling, Zhang and Di Ventra, "Phase-Space Engineering and Collective Dynamics in
 # Memcomputing": median steps against N, with power-law and exponential fits.
 #
-# The paper goes to about 1e7 steps, which takes days of CPU time:
+# The paper goes to about 1e7 steps, an estimated week or more of CPU time:
 #   --set name=fig1b-full --set solver.max_steps=1e7
-#   --set 'problem.sizes=[20,30,40,60,80,100,150,200,300,400,600,800,1000,1500,2000]'
+#   --set 'problem.sizes=[20,25,35,45,60,80,100,150,200,300,400,600,800,1000,1500,2000]'
 name: fig1b
 kind: scaling
 seed: 0

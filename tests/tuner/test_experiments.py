@@ -18,7 +18,7 @@ from tuner.errors import InputError
 from tuner.execution.lab import Lab
 from tuner.problems.planted import PlantedSource
 from tuner.results import result_document
-from tuner.spec.load import load_study
+from tuner.spec.load import load_study, parse_assignments
 from tuner.storage.database import Database
 from tuner.storage.reader import read_study
 from tuner.views import view
@@ -268,3 +268,11 @@ def test_pages_draw_the_result_and_keep_names_as_text(finished, name):
     texts = [trace.name for figure in drawn for trace in figure.data]
     texts += [axis.title.text for figure in drawn for axis in figure.select_xaxes()]
     assert not any("<b>" in (text or "") for text in texts)
+
+
+@pytest.mark.parametrize("name", TINY)
+def test_the_noted_overrides_for_the_full_scale_are_valid(name):
+    path = ROOT / "studies/paper" / f"{name}.yaml"
+    noted = re.findall(r"--set '?([^\s']+)", path.read_text("utf-8"))
+    full = load_study(path, parse_assignments(noted)).study
+    assert full.solver.max_steps > load_study(path).study.solver.max_steps

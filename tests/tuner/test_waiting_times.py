@@ -70,6 +70,17 @@ def test_runs_that_never_end_leave_the_mean_open():
     assert own["rejected"]
 
 
+@pytest.mark.parametrize("name", TRUTHS)
+def test_the_solved_runs_alone_give_the_law_beside_any_share_of_stuck_ones(name):
+    law, truth = TRUTHS[name]
+    steps = censored(law, 10_000, 20_000)
+    steps[::2] = np.inf
+    own = fit_laws(steps, 20_000, EDGES, solved_only=True)["laws"][name]
+    assert own["params"] == pytest.approx(truth, rel=0.12)
+    assert own["cumulative"] == pytest.approx(law.cdf(EDGES) / 2, abs=0.01)
+    assert not own["rejected"]
+
+
 def test_restarts_of_a_formula_are_not_independent_evidence():
     steps = censored(TRUTHS["exponential"][0], 100, 3000)
     alone, repeated = (fit_laws(s, 3000, EDGES)["laws"] for s in (steps, steps.repeat(9, axis=1)))

@@ -8,6 +8,7 @@ and all bootstrap resamples are fitted at once.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,17 +87,20 @@ LAWS = {
 }
 
 
-def fit_laws(units: Floats, cap: int, edges: Floats) -> dict[str, Any] | None:
+def fit_laws(
+    units: Floats, cap: int, edges: Floats, solved_only: bool = False
+) -> dict[str, Any] | None:
     """`units` is [formula, restart], infinite where censored. None if too few are solved.
 
     `cumulative` is each law's share solved at the `edges`. `excess_aic` is Akaike's criterion
     minus that of the best law; `better` names that law if no interval of the others reaches 0.
+    `solved_only` fits each law, cut off at the cap, to the solved runs, whatever their share.
     """
     steps = np.maximum(units, 1)  # a start that is already a solution counts as one step
     if np.isfinite(steps).sum() < FEWEST_SOLVED or np.ptp(steps[np.isfinite(steps)]) == 0:
         return None
     sums = _resampled_sums(steps)
-    fitted = {name: _fit(law, sums, cap) for name, law in LAWS.items()}
+    fitted = {name: _fit(law, sums, cap, solved_only) for name, law in LAWS.items()}
     aic = {name: 2 * len(values) - 2 * height for name, (values, height) in fitted.items()}
     best = min(aic, key=lambda name: aic[name][0])
 
@@ -104,6 +108,8 @@ def fit_laws(units: Floats, cap: int, edges: Floats) -> dict[str, Any] | None:
         value = float(values[0]) if math.isfinite(values[0]) else None
         return value, interval(values, values, len(units))
 
+    fitted_runs = np.isfinite(steps) | (not solved_only)
+    critical = _KOLMOGOROV / math.sqrt(fitted_runs.any(axis=1).sum())
     laws: dict[str, Any] = {}
     for name, (values, _) in fitted.items():
         law, own = LAWS[name], [value[0] for value in values]
@@ -111,15 +117,16 @@ def fit_laws(units: Floats, cap: int, edges: Floats) -> dict[str, Any] | None:
             values[0] = np.where(values[0] > _ENDLESS * cap, np.inf, values[0])
         estimates = dict(zip(law.parameters, map(estimate, values), strict=True))
         excess, excess_interval = estimate(aic[name] - aic[best])
-        distance = _distance(steps.ravel(), cap, law, own)
+        share = partial(_cumulative, law, own, cap + 0.5 if solved_only else None)
+        distance = _distance(steps[fitted_runs], cap, share)
         laws[name] = {
             "params": {key: value for key, (value, _) in estimates.items()},
             "intervals": {key: ends for key, (_, ends) in estimates.items()},
             "excess_aic": excess,
             "excess_aic_interval": excess_interval,
             "distance": distance,
-            "rejected": distance > _KOLMOGOROV / math.sqrt(len(units)),
-            "cumulative": _cumulative(law, edges, own).tolist(),
+            "rejected": distance > critical,
+            "cumulative": (fitted_runs.mean() * share(edges)).tolist(),
         }
     clear = all(laws[name]["excess_aic_interval"][0] > 0 for name in laws if name != best)
     return {"laws": laws, "better": best if clear else None}
@@ -136,13 +143,17 @@ def _resampled_sums(steps: Floats) -> _Sums:
     return _Sums(*np.array([table.sum(axis=1), *(table @ count for count in counts)]).T)
 
 
-def _fit(law: _Law, sums: _Sums, cap: int) -> tuple[list[Floats], Floats]:
+def _fit(law: _Law, sums: _Sums, cap: int, solved_only: bool) -> tuple[list[Floats], Floats]:
     """The parameters and the log likelihood: one search for each parameter, nested."""
 
     def best_given(known: list[Floats]) -> tuple[list[Floats], Floats]:
         if len(known) == len(law.parameters):
-            outlasting = sums.censored * law.log_survival(cap, *known)
-            return known, law.log_densities(sums, *known) + outlasting
+            survival = law.log_survival(cap, *known)
+            if solved_only:
+                at_cap = -sums.solved * np.log(np.maximum(-np.expm1(survival), 1e-300))
+            else:
+                at_cap = sums.censored * survival
+            return known, law.log_densities(sums, *known) + at_cap
         ends = law.ranges(cap)[-1 - len(known)]
         peak = _peak(lambda x: best_given([x, *known])[1], ends, len(sums.t))
         return best_given([peak, *known])
@@ -154,7 +165,7 @@ def _peak(height: Callable[[Floats], Floats], ends: tuple[float, float], count: 
     """Golden-section searches on a log scale, side by side. A peak may lie at an end."""
     golden = (math.sqrt(5) - 1) / 2
     near, far = (np.full(count, math.log(end)) for end in ends)
-    best = far + golden * (near - far)
+    best = far + golden * (near - far)  # and so it stays: `near` is the end closer to `best`
     highest = height(np.exp(best))
     for _ in range(36):
         other = near + golden * (far - near)
@@ -162,17 +173,17 @@ def _peak(height: Callable[[Floats], Floats], ends: tuple[float, float], count: 
         rose = found > highest
         near, far = np.where(rose, best, other), np.where(rose, far, near)
         best, highest = np.where(rose, other, best), np.maximum(found, highest)
-        # `best` is now 0.382 of the way from `near` to `far`, as at the start.
     return np.exp(best)
 
 
-def _cumulative(law: _Law, steps: Floats, parameters: list[float]) -> Floats:
-    return -np.expm1(law.log_survival(steps, *parameters))
+def _cumulative(law: _Law, parameters: list[float], cut: float | None, steps: Floats) -> Floats:
+    whole = 1 if cut is None else -np.expm1(law.log_survival(cut, *parameters))
+    return -np.expm1(law.log_survival(steps, *parameters)) / whole
 
 
-def _distance(steps: Floats, cap: int, law: _Law, parameters: list[float]) -> float:
+def _distance(steps: Floats, cap: int, share: Callable[[Floats], Floats]) -> float:
     """Kolmogorov's, up to the cap. Steps are whole, so each owns half a step to either side."""
     solved = np.unique(steps[np.isfinite(steps)])
     at = np.concatenate([solved - 0.5, solved + 0.5, [cap + 0.5]])
     observed = np.searchsorted(np.sort(steps), at) / len(steps)
-    return float(np.abs(observed - _cumulative(law, at, parameters)).max())
+    return float(np.abs(observed - share(at)).max())

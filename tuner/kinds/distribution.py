@@ -37,12 +37,17 @@ class Distribution(Section):
     sets: Annotated[
         list[ParameterSet], BeforeValidator(listed), Field(min_length=1, max_length=32)
     ] = Field(default_factory=lambda: [ParameterSet.model_validate("default")])
+    solved_only: bool = False
 
 
 class DistributionStudy(Experiment):
     distribution: Distribution = Field(default_factory=Distribution)
 
-    MAY_CHANGE: ClassVar[tuple[str, ...]] = ("problem.instances", "problem.sizes")
+    MAY_CHANGE: ClassVar[tuple[str, ...]] = (
+        "problem.instances",
+        "problem.sizes",
+        "distribution.solved_only",
+    )
 
     def resolved(self, setup: Setup) -> Self:
         with at("distribution", "sets"):
@@ -73,7 +78,8 @@ def run(job: Job, study: DistributionStudy) -> Document:
                 job.store.put("so_far", {"distributions": [*done, *counted]})
             job.progress.advance(len(piece))
         for (name, params), sample in zip(sets.items(), samples, strict=True):
-            done.append(_fitted(name, params, replace(sample, restarts=instances.restarts)))
+            whole = replace(sample, restarts=instances.restarts)
+            done.append(_fitted(name, params, whole, study.distribution.solved_only))
     return {"distributions": done}
 
 
@@ -113,20 +119,21 @@ def _counted(name: str, params: Params, sample: Sample) -> Document:
     }
 
 
-def _fitted(name: str, params: Params, sample: Sample) -> Document:
+def _fitted(name: str, params: Params, sample: Sample, solved_only: bool) -> Document:
     from tuner.analysis.waiting_times import fit_laws
 
     entry = _counted(name, params, sample)
     entry["median_interval"] = measure([sample], None).document()["median_intervals"][0]
     if sample.error:
         return entry | {"verdict": f"not fitted, because {sample.error}"}
-    if not (fits := fit_laws(units(sample), sample.cap, np.array(entry["edges"]))):
+    if not (fits := fit_laws(units(sample), sample.cap, np.array(entry["edges"]), solved_only)):
         return entry | {"verdict": "too few solved runs to fit"}
     better, holding = fits["better"], [k for k, law in fits["laws"].items() if not law["rejected"]]
     first = f"the {_NAMES[better]} fits best" if better else "the data cannot tell which fits best"
     kept = ", ".join(_NAMES[law] for law in holding)
     second = f"not rejected: {kept}" if holding else "all three are rejected"
-    return entry | fits | {"verdict": f"{first}; {second}"}
+    scope = "of the solved runs alone, " if solved_only else ""
+    return entry | fits | {"verdict": f"{scope}{first}; {second}"}
 
 
 def so_far(stored: "StoredStudy") -> Document:
