@@ -25,11 +25,12 @@ def blocks(view: StudyView) -> Iterator[Block]:
         return
     yield _fits(curves)
     for curve in curves:
-        if error := curve["points"][-1]["error"]:
-            yield Note(f"{curve['name']} failed because {error}", warning=True)
+        if errors := [point["error"] for point in curve["points"] if point["error"]]:
+            yield Note(f"{curve['name']}: some runs count as unsolved because {errors[0]}.", True)
     by_size = log_axis("Variables N", [p["size"] for curve in curves for p in curve["points"]])
     how = f"A power law is straight here. {_MARKS}"
-    yield Chart("scaling", "Median steps against size", how, _medians(curves, by_size), main=True)
+    figure = _medians(curves, by_size).update_layout(height=600)
+    yield Chart("scaling", "Median steps against size", how, figure, wide=True, main=True)
     how = f"An exponential is straight here. {_MARKS}"
     linear = _medians(curves, axis("Variables N"))
     yield Chart("scaling-linear", "The same, with N on a linear axis", how, linear)
@@ -66,7 +67,7 @@ def _medians(curves: Sequence[Row], x: Axis) -> go.Figure:
         sizes, medians = [p["size"] for p in points], [p["median"] for p in points]
         bars = error_bars(medians, [p["interval"] for p in points]) | {"thickness": 1, "width": 0}
         add_series(figure, name, sizes, medians, index, "markers", error_y=bars, marker_size=7)
-        if medians[-1] is None and not points[-1]["error"]:
+        if medians[-1] is None:
             add_censored(figure, name, sizes[-1:], [curve["max_steps"]], index)
         if fit := curve["fit"]:
             n = np.geomspace(fit["sizes"][0], fit["sizes"][-1], 40)
@@ -98,7 +99,8 @@ def _retuned_chart(curves: Sequence[Row], name: str, x: Axis) -> Chart:
     own = {index: curve for index, curve in enumerate(curves) if curve["retuned"] == name}
     values = {index: [p["params"][name] for p in curve["points"]] for index, curve in own.items()}
     every, label = [value for chosen in values.values() for value in chosen], parameter_label(name)
-    y = log_axis(plain(label), every) if min(every) > 0 else axis(plain(label))
+    ticks = [float(f"{value:.3g}") for value in every]
+    y = log_axis(plain(label), ticks) if min(every) > 0 else axis(plain(label))
     figure = new_figure(x, y, _HEIGHT, showlegend=True)
     for index, curve in own.items():
         sizes = [point["size"] for point in curve["points"]]

@@ -129,6 +129,15 @@ def test_a_rival_runs_with_the_winner_of_its_search(finished):
     assert len(rows) == sum(len(series["points"]) for series in result["series"])
 
 
+def test_runs_that_diverge_count_as_unsolved(tmp_path):
+    series = [{"model": "bifurcation", "params": {"dt": 50}}]
+    result, _ = run_stored(shipped(tmp_path, "fig1b"), TINY["fig1b"] | {"scaling.series": series})
+    (point,) = result["series"][0]["points"]
+    assert point["median"] is None
+    assert point["solved"] < 0.5
+    assert "NaN or infinite" in point["error"]
+
+
 def test_a_distribution_keeps_every_run(finished):
     paper, slow = finished("fig4")[0]["distributions"]
     steps = plain_steps(PRESETS["paper"], "test", 20, 120, 150)

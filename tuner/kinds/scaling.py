@@ -159,8 +159,8 @@ def describe(result: Document) -> Iterator[Block]:
     yield Table("Largest size reached (95% intervals)", ["", "N", "median steps"], reach)
     yield Table("Fits (95% intervals)", ["", "a in N^a", "b in exp(bN)", "verdict"], laws)
     for curve in result["series"]:
-        if error := curve["points"][-1]["error"]:
-            yield f"{curve['name']} failed: {error}"
+        if errors := [point["error"] for point in curve["points"] if point["error"]]:
+            yield f"{curve['name']}: some runs count as unsolved because {errors[0]}."
 
 
 def rows(stored: "StoredStudy") -> list[dict[str, Any]]:

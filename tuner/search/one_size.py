@@ -24,22 +24,22 @@ def fastest(
         return candidates[0]
     cap = cap_towards(guess, limit)
     while True:
-        ranks = [
-            (bool(s.error), math.inf if s.median is None else s.median, -s.solved)
-            for s in bench.to_cap(instances, candidates, cap)
-        ]
-        if min(ranks)[:2] < (False, math.inf):
-            # Ties go to the first, since the share solved depends on the guess.
-            return candidates[min(range(len(ranks)), key=lambda index: ranks[index][:2])]
+        samples = bench.to_cap(instances, candidates, cap)
+        medians = [math.inf if sample.median is None else sample.median for sample in samples]
+        if min(medians) < math.inf:
+            return candidates[int(np.argmin(medians))]
         if cap >= limit:
-            return candidates[ranks.index(min(ranks))]
+            return candidates[int(np.argmax([sample.solved for sample in samples]))]
         cap = cap_towards(_GROWTH * cap, limit)
 
 
 def measured(
     bench: Bench, instances: InstanceSet, params: Params, guess: float, limit: int, cpu_time: bool
 ) -> dict[str, Any]:
-    """The median with its interval, from runs that go just far enough to give both."""
+    """The median with its interval, from runs that go just far enough to give both.
+
+    A run that diverges counts as unsolved, so that one of them does not end a solver's curve.
+    """
     n, formulas = len(instances), len(instances) / instances.restarts
     needed = min(n, math.ceil(n * (0.5 + 0.5 * _PAST_THE_MEDIAN / math.sqrt(formulas))) + 1)
 
@@ -48,16 +48,18 @@ def measured(
         return None if enough else cap_towards(_GROWTH * sample.cap, limit)
 
     (sample,) = bench.deepen(instances, [params], [cap_towards(2 * guess, limit)], next_cap)
-    point: dict[str, Any] = {"size": instances.size, "params": params, "error": sample.error}
-    if sample.error:
-        return point | dict.fromkeys(("median", "interval", "solved", "cpu_seconds"))
+    if sample.error and sample.cap < limit:  # the rounds ended early
+        (sample,) = bench.to_cap(instances, [params], limit)
     # Cut where any guess would have got to, so that the guess leaves no trace.
     cap = int(min(np.sort(sample.steps)[needed - 1], limit))
     sample = replace(sample, cap=cap, steps=np.where(sample.steps <= cap, sample.steps, np.inf))
     median, seconds = sample.median, None
     if cpu_time and median is not None:
         seconds = median * bench.lab.seconds_per_step(bench.solver, instances, [params], limit)[0]
-    return point | {
+    return {
+        "size": instances.size,
+        "params": params,
+        "error": sample.error,
         "median": median,
         "interval": measure([sample], None).document()["median_intervals"][0],
         "solved": sample.solved if median is None else None,
