@@ -75,3 +75,10 @@ def test_a_study_counts_bursts_and_walls(tmp_path):
 def test_mistakes(tmp_path, change, message):
     ended = call("check", write_study(tmp_path, STUDY), "--set", change)
     assert ended.code == 2 and message in ended.err
+
+
+def test_ray_gives_the_result_of_threads(tmp_path):
+    """This kind hands Ray its tasks without first asking how many workers there are."""
+    path = write_study(tmp_path, STUDY)
+    on_ray = run(path, tmp_path / "ray.db", workers=1)
+    assert on_ray == run(path, tmp_path / "threads.db", threads=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sqlalchemy import Connection, NullPool, column, inspect, select, table
+from sqlalchemy import Connection, column, inspect, select, table
 from sqlalchemy.exc import DBAPIError
 
 from tuner.errors import RunError
@@ -74,10 +74,11 @@ def _upgrade(database: Database) -> None:
 
 def _create_optuna_tables(database: Database) -> None:
     from optuna.exceptions import StorageInternalError
-    from optuna.storages import RDBStorage
+
+    from tuner.storage.optuna_access import optuna_storage
 
     try:
-        RDBStorage(database.optuna_url, engine_kwargs={"poolclass": NullPool})
+        optuna_storage(database)
     except StorageInternalError as error:  # its text blames long values, whatever went wrong
         if isinstance(error.__cause__, DBAPIError):
             raise error.__cause__ from None

@@ -4,19 +4,15 @@ from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import optuna_dashboard
-from optuna.storages import RDBStorage
-from sqlalchemy import NullPool
 
 from tuner.stock_dashboard import publish
 from tuner.storage.database import Database
+from tuner.storage.optuna_access import optuna_storage
 from tuner.storage.reader import list_studies, read_study
 
 
 def optuna_app(database: Database) -> WSGIApplication:
-    # Without a pool no connection goes stale when the database restarts.
-    options = {"poolclass": NullPool, "connect_args": {"timeout": 30} if database.file else {}}
-    with database.explained():
-        storage = RDBStorage(database.optuna_url, engine_kwargs=options, skip_table_creation=True)
+    storage = optuna_storage(database)
     app = optuna_dashboard.wsgi(storage)
 
     def answer(request: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
