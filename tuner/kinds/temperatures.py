@@ -21,7 +21,6 @@ from tuner.spec.search import ObjectiveSection
 from tuner.spec.space import Range, fixed_values
 from tuner.spec.study import Setup
 from tuner.tables import Block, Table, with_interval
-from tuner.tempering.settings import Settings
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -41,7 +40,7 @@ class Temperatures(Section):
     points: Annotated[Whole, Field(ge=4, le=200)] = 28
     updates: Annotated[Whole, Field(ge=1, le=10**5)] = 50
     repeats: Annotated[Whole, Field(ge=2, le=10**4)] = 20
-    step: Annotated[Positive, Field(le=1)] = Settings.step
+    step: Annotated[Positive, Field(le=1)] = 0.1
 
     @model_validator(mode="after")
     def _rising(self) -> Self:
