@@ -1,5 +1,6 @@
 """`--params P`: a preset, a JSON or YAML file, or a finished study."""
 
+import logging
 import os
 import unicodedata
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from tuner.spec.fields import FieldError, at, number
 from tuner.spec.load import parse_assignments
 from tuner.spec.parameter_set import ParameterSet
 from tuner.spec.search import SearchStudy
+
+_log = logging.getLogger("tuner")
 
 
 @dataclass(frozen=True)
@@ -97,5 +100,9 @@ def _from_study(
         fix = "name a tuning study" if stored.header.finished else "finish it with `tuner run`"
         raise InputError(f"--params: the study {name!r} has no winner; {fix}")
     choice = _with_own_model(model, stored.header.spec["solver"]["model"], folder, name)
+    if not stored.header.finished:
+        _log.warning("warning: the study %r is unfinished; this is its last winner", name)
+    if not model and choice.solver.fingerprint != stored.header.fingerprints["solver.model"]:
+        _log.warning("warning: %s has changed since the study %r ran", choice.model, name)
     with blaming(f"--params {name}"):
         return choice, complete(choice.solver.parameters, best["params"])

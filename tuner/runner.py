@@ -97,6 +97,6 @@ def _earlier_studies(file: StudyFile, database: Database) -> dict[str, StoredStu
         except InputError as error:
             # A study that has begun has taken what it needs, and outlives the one it built on.
             begun = file.study.name in (header.name for header in list_studies(database))
-            if not (begun and read_study(database, file.study.name).records):
+            if not (begun and _has_results(read_study(database, file.study.name))):
                 raise file.document.error(tuple(field.split(".")), str(error)) from None
     return earlier

@@ -53,6 +53,12 @@ def ranked(trials: Iterable[Trial]) -> list[Trial]:
     return sorted(complete, key=lambda trial: (trial.value, trial.number))
 
 
+def of_last_stage(trials: Sequence[Trial]) -> list[Trial]:
+    """An extension adds to the first stage again, so the newest trial need not be of it."""
+    last = max((trial.stage for trial in trials), default=1)
+    return [trial for trial in trials if trial.stage == last]
+
+
 def counts(trials: Sequence[Trial]) -> dict[str, int]:
     """A trial is stored only when it has finished, so none is ever left running."""
     found = Counter[str](trial.state for trial in trials)

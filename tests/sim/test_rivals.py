@@ -106,7 +106,9 @@ def test_a_walksat_flip_follows_the_rule():
         (flipped,) = np.flatnonzero(before != after) + 1
         now = violated(before)
         near = [list(map(abs, c)) for c in now if flipped in map(abs, c)]
-        breaks = {n: len(violated(before ^ (np.arange(1, 201) == n)) - now) for c in near for n in c}
+        breaks = {
+            n: len(violated(before ^ (np.arange(1, 201) == n)) - now) for c in near for n in c
+        }
         assert any(breaks[flipped] == min(breaks[n] for n in c) for c in near)
 
 

@@ -66,7 +66,7 @@ def run(job: Job, study: CompareStudy) -> Document:
             leg = Leg(study, entrant, starts, derive(study.seed, seed), arm=arm, title=f"{arm}: ")
             trials = search(job, leg)
             if job.timed_out:
-                return so_far(job.store.stored)
+                return dict(job.store.stored.record("result") or so_far(job.store.stored))
             winner, _ = select(job, leg, trials)
             found = {"trial": winner.number, "params": winner.params, "search_value": winner.value}
             cost = sum(trial.clause_steps for trial in trials)

@@ -17,7 +17,7 @@ from tuner.spec.search import Sampler, Search, SearchStudy
 from tuner.spec.study import Setup
 from tuner.tables import Block, Table, figure, measurement_blocks, parameter_table
 from tuner.tempering.summary import summarise
-from tuner.trials import Trial, ranked
+from tuner.trials import Trial, of_last_stage, ranked
 from tuner.verdict import judged
 
 if TYPE_CHECKING:
@@ -53,6 +53,9 @@ def run(job: Job, study: TuneStudy) -> Document:
         title = f"Stage {stage} of {n_stages}: " if n_stages > 1 else ""
         leg = Leg(study, study.search.sampler, starts, study.seed, stage, title=title)
         trials = search(job, leg)
+        earlier = job.store.stored.record("result")
+        if job.timed_out and earlier and len(earlier["stages"]) > stage:
+            return dict(earlier)  # an extension that ran out of time keeps the later stage's result
         winner, race = select(job, leg, trials)
         stages.append(
             {
@@ -68,6 +71,8 @@ def run(job: Job, study: TuneStudy) -> Document:
             break
         # Kept as first chosen: a stage that has begun cannot move its start when trials are added.
         starts = job.store.remember(f"starts/{stage + 1}", None, [winner.params].copy)
+        if starts != [winner.params]:
+            job.progress.warn(f"stage {stage} has a new winner, but the next keeps its first start")
 
     baselines = by_label(study.test.baselines or [], job.setup.solver.parameters)
     best, *others = final_test(job, study, leg.sizes, [winner.params, *baselines.values()])
@@ -90,7 +95,7 @@ def _summary(trial: Trial) -> dict[str, Any]:
 
 
 def so_far(stored: "StoredStudy") -> Document:
-    leaders = ranked(t for t in stored.trials if t.stage == stored.trials[-1].stage)
+    leaders = ranked(of_last_stage(stored.trials))
     best = _summary(leaders[0]) | {"test": None} if leaders else None
     return {"best": best, "baselines": {}, "stages": []}
 

@@ -6,10 +6,11 @@ from functools import cached_property
 
 from sim.parameters import Params
 from sim.streams import derive
+from tuner.errors import InputError
 from tuner.job import Job
 from tuner.objectives import Objective
 from tuner.spec.search import Sampler, SearchStudy
-from tuner.trials import ranked
+from tuner.trials import of_last_stage, ranked
 
 _BORROWED = 8  # trials of the study that `search.start_from` names
 
@@ -44,9 +45,14 @@ def first_starts(job: Job, study: SearchStudy) -> list[Params]:
         if not study.search.start_from:
             return [start]
         earlier = job.earlier[study.search.start_from]
-        last = [t for t in earlier.trials if t.stage == earlier.trials[-1].stage]
         winner = ((earlier.record("result") or {}).get("best") or {}).get("trial")
-        best = sorted(ranked(last), key=lambda trial: trial.number != winner)[:_BORROWED]
-        return [{name: t.params.get(name, v) for name, v in start.items()} for t in best] or [start]
+        best = sorted(ranked(of_last_stage(earlier.trials)), key=lambda t: t.number != winner)
+        names = [name for name in study.search.space if best and name in best[0].params]
+        if not names:
+            raise InputError(
+                f"search.start_from: the study {study.search.start_from!r} has no trial with these "
+                "parameters; name a tuning study of the same model"
+            )
+        return [start | {name: trial.params[name] for name in names} for trial in best[:_BORROWED]]
 
     return list(job.store.remember("starts/1", None, choose))

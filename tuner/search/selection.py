@@ -42,11 +42,13 @@ def slower_everywhere(medians: Sequence[int | None], other: Sequence[int | None]
 def choose(race: Sequence[Finalist]) -> int:
     """The trial with the best value among those that no other beats at every size."""
     eligible = [
-        (f["value"], f["trial"]) for f in race if f["value"] is not None and not f["dominated"]
+        (None in f["medians"], f["value"], f["trial"])  # a censored one only if all are
+        for f in race
+        if f["value"] is not None and not f["dominated"]
     ]
     if not eligible:
         raise RunError("every finalist failed on the selection's instances")
-    return min(eligible)[1]
+    return min(eligible)[-1]
 
 
 def select(job: Job, leg: Leg, trials: Sequence[Trial]) -> tuple[Trial, list[Finalist]]:

@@ -1,6 +1,6 @@
 """The sections of studies that search: objective, search, selection and test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -25,7 +25,7 @@ from tuner.spec.fields import (
     one_of,
 )
 from tuner.spec.parameter_set import ParameterSet, by_label
-from tuner.spec.space import Range, resolve_space, with_grid_points
+from tuner.spec.space import Range, grid_size, resolve_space, with_grid_points
 from tuner.spec.study import Setup, Study
 from tuner.tempering.settings import Settings
 
@@ -136,6 +136,7 @@ class SearchStudy(Study):
             space = resolve_space(self.search.space, parameters)
             if any(sampler.name == "grid" for sampler in self.samplers):
                 space = with_grid_points(space)
+                setup.warnings.extend(self._grid_warnings(grid_size(space)))
         with at("search", "start"):
             self.search.start.values(parameters)
         baselines = self.test.baselines
@@ -163,6 +164,12 @@ class SearchStudy(Study):
             setup.notes.extend(objective.notes())
             setup.warnings.extend(objective.warnings())
         return study
+
+    def _grid_warnings(self, points: int) -> Iterator[str]:
+        if points > self.search.trials:
+            yield f"search.trials covers only {self.search.trials} of the grid's {points} points"
+        if self.search.start_from:
+            yield "a grid has no starting point, so it ignores search.start_from"
 
     def _objective(self, setup: Setup) -> str:
         sizes = self.problem.stages[0]

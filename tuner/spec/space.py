@@ -86,13 +86,16 @@ def fixed_values(space: Space) -> Params:
     return {name: r.choices[0] for name, r in space.items() if r.choices and len(r.choices) == 1}
 
 
+def grid_size(space: Space) -> int:
+    return math.prod(r.points or len(r.choices or ()) for r in space.values())
+
+
 def with_grid_points(space: Space) -> Space:
     gridded = {
         name: r if r.choices or r.points else r.model_copy(update={"points": GRID_POINTS})
         for name, r in space.items()
     }
-    size = math.prod(r.points or len(r.choices or ()) for r in gridded.values())
-    if size > LARGEST_GRID:
+    if (size := grid_size(gridded)) > LARGEST_GRID:
         raise ValueError(
             f"the grid has {size:,} points, above the limit of {LARGEST_GRID:,}; "
             "lower `points`, or fix a parameter"
