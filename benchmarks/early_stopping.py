@@ -1,0 +1,63 @@
+"""What early stopping saves in the quickstart: python benchmarks/early_stopping.py
+
+Runs the study twice, once with every run going on until it is solved or reaches the cap, and
+counts clause-steps. The counts do not depend on the machine.
+"""
+
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+import tuner
+from tuner.execution.lab import Lab
+from tuner.progress import Progress
+from tuner.storage.database import Database
+from tuner.storage.reader import read_study
+from tuner.templates import FOLDER
+
+TARGET = 3
+
+
+def counted_run(database: Path, early_stopping: bool) -> tuple[Counter[str], list[Any]]:
+    """Clause-steps by phase, and the parameters of every trial."""
+    spent: Counter[str] = Counter()
+    phases: list[str] = []
+    run = Lab.run
+
+    def counting(
+        lab: Lab, solver: Any, instances: Any, candidates: Any, caps: Any, done: Any
+    ) -> Any:
+        outcome = run(lab, solver, instances, candidates, caps, done)
+        steps = np.minimum(outcome.steps, np.maximum(caps, 0)).sum(axis=1)
+        spent[phases[-1].split()[0]] += int(instances.clauses @ steps)
+        return outcome
+
+    with (
+        patch.object(Lab, "run", counting),
+        patch.object(Progress, "begin", lambda _, title, *__: phases.append(title)),
+    ):
+        overrides = {"search.early_stopping": early_stopping}
+        tuner.run(FOLDER / "quickstart.yaml", database, overrides=overrides, threads=True)
+    return spent, [trial.params for trial in read_study(Database(database), "quickstart").trials]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        early, early_trials = counted_run(Path(folder, "early.db"), True)
+        full, full_trials = counted_run(Path(folder, "full.db"), False)
+    if early_trials != full_trials:
+        sys.exit("early stopping changed the chain")
+    print(f"{'10⁹ clause-steps':<18}{'to the cap':>12}{'early':>8}{'ratio':>8}")
+    rows = [(phase, full[phase], early[phase]) for phase in full]
+    for name, before, after in [*rows, ("Whole study", full.total(), early.total())]:
+        print(f"{name:<18}{before / 1e9:>12.1f}{after / 1e9:>8.1f}{before / after:>8.1f}")
+    print(f"The same {len(full_trials)} trials both times. The target is {TARGET}.")
+
+
+if __name__ == "__main__":
+    main()
