@@ -17,12 +17,12 @@ search:
 compare:
   seeds: 10
   samplers:                # the others are compared with the first
-    - pt
+    - {name: pt, label: pt 0.16, step: 0.16}     # the default
+    - {name: pt, label: pt 0.1, step: 0.1}
+    - {name: pt, label: pt no leaps, step: 0.1, leap: 0}
+    - {name: pt, label: pt fixed, step: 0.1, adapt: false}
     - tpe
     - cmaes
-    - random
-    - {name: pt, label: pt without leaps, leap: 0}
-    - {name: pt, label: pt as in the paper, adapt: false}
 
 selection: {finalists: 8, instances: 300}
 

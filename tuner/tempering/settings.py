@@ -13,7 +13,7 @@ class Settings:
     replicas: int = paper_replicas(100)
     t_min: float = 1e-4
     t_max: float = 1.0
-    step: float = 0.1
+    step: float = 0.16
     adapt: bool = True
     leap: float = 0.9
 
