@@ -1,17 +1,15 @@
 import pytest
-from typer import Typer
 from typer.testing import CliRunner
 
 import sim
 from sim.barthel import P0, RATIO
 from sim.dimacs import read_dimacs
+from tuner.cli import app
 from tuner.errors import InputError
-
-app = Typer()
 
 
 def run(folder, arguments):
-    words = ["-o", str(folder), *arguments.split()]
+    words = ["generate", "-o", str(folder), *arguments.split()]
     return CliRunner().invoke(app, words, catch_exceptions=False).stdout.splitlines()
 
 

@@ -8,21 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from typer import Typer
 from typer.testing import CliRunner
 
 import sim
 from sim.dimacs import write_dimacs
 from sim.rivals.walksat import WalkSAT
+from tuner.cli import app
 from tuner.errors import InputError, RunError
-
-app = Typer()
 
 NO_EASY_PROOF = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n"
 
 
 def run(formula, *arguments):
-    return CliRunner().invoke(app, ["-", *arguments], input=formula, catch_exceptions=False)
+    return CliRunner().invoke(
+        app, ["solve", "-", *arguments], input=formula, catch_exceptions=False
+    )
 
 
 def lines(result, kind):
@@ -32,7 +32,7 @@ def lines(result, kind):
 def test_a_solution_names_every_declared_variable_and_satisfies_the_file(tmp_path):
     clauses = list(sim.planted(20, seed=5).clauses())
     write_dimacs(sim.Formula.from_clauses(30, clauses), tmp_path / "a.cnf")
-    result = CliRunner().invoke(app, [str(tmp_path / "a.cnf")])
+    result = CliRunner().invoke(app, ["solve", str(tmp_path / "a.cnf")])
     *literals, end = map(int, " ".join(lines(result, "v")).split())
     assert (result.exit_code, lines(result, "s"), end) == (10, ["SATISFIABLE"], 0)
     assert list(map(abs, literals)) == list(range(1, 31))
