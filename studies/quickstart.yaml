@@ -11,7 +11,7 @@ problem:
 
 solver:
   model: dmm               # dmm, bearden2020, a rival solver, or my_model.py:Name
-  max_steps: 20000
+  max_steps: 5000          # the cap of a run; the default, 20000, makes the study slower
 
 objective:
   name: scaling            # the paper's metric; `steps` looks for the fastest solver
