@@ -28,27 +28,35 @@ _AHEAD = 24
 
 
 @inlined
+def _three_literals(k: Variant, literals: Any, s: State, p: Any, m: int) -> Any:
+    """The forces of clause m. Returns its cost."""
+    distance, push = s.distance, s.push
+    a, b, c = literals[3 * m], literals[3 * m + 1], literals[3 * m + 2]
+    da, db, dc = load(k, distance, a), load(k, distance, b), load(k, distance, c)
+    C = minimum(minimum(da, db), dc)
+    x = load_memories(k, s.memories, m)
+    store(k, s.cost, m, C)
+    store(k, push, a, load(k, push, a) + force(k, p, x, C, da, minimum(db, dc)))
+    store(k, push, b, load(k, push, b) + force(k, p, x, C, db, minimum(da, dc)))
+    store(k, push, c, load(k, push, c) + force(k, p, x, C, dc, minimum(da, db)))
+    return C
+
+
+@inlined
 def clause_pass(k: Variant, layout: Layout, s: State) -> Any:
     """Sum the forces on each literal. Returns the largest cost; below 1/2 means solved."""
     literals, distance, push = layout.literals, s.distance, s.push
     p = load_constants(k, s.constants, 0)
     worst = splat(k, 0)
-    prefetched = layout.n_triples - _AHEAD if distance.size > _CACHED_FLOATS else 0
 
-    for m in range(layout.n_triples):
-        if m < prefetched:
-            for i in range(3):
-                prefetch(k, distance, literals[3 * (m + _AHEAD) + i])
-                prefetch(k, push, literals[3 * (m + _AHEAD) + i])
-        a, b, c = literals[3 * m], literals[3 * m + 1], literals[3 * m + 2]
-        da, db, dc = load(k, distance, a), load(k, distance, b), load(k, distance, c)
-        C = minimum(minimum(da, db), dc)
-        x = load_memories(k, s.memories, m)
-        store(k, s.cost, m, C)
-        store(k, push, a, load(k, push, a) + force(k, p, x, C, da, minimum(db, dc)))
-        store(k, push, b, load(k, push, b) + force(k, p, x, C, db, minimum(da, dc)))
-        store(k, push, c, load(k, push, c) + force(k, p, x, C, dc, minimum(da, db)))
-        worst = maximum(worst, C)
+    prefetched = max(layout.n_triples - _AHEAD, 0) if distance.size > _CACHED_FLOATS else 0
+    for m in range(prefetched):
+        for i in range(3):
+            prefetch(k, distance, literals[3 * (m + _AHEAD) + i])
+            prefetch(k, push, literals[3 * (m + _AHEAD) + i])
+        worst = maximum(worst, _three_literals(k, literals, s, p, m))
+    for m in range(layout.n_triples - prefetched):
+        worst = maximum(worst, _three_literals(k, literals, s, p, prefetched + m))
 
     for m in range(layout.n_triples, len(layout.offsets) - 1):
         C = runner_up = splat(k, 1)
