@@ -50,6 +50,8 @@ def test_a_study_searches_selects_and_tests_on_it(tmp_path):
     assert all(t.caps == [300] and t.sizes == [60] and not t.censored for t in stored.trials)
     assert any(trial.medians == [None] for trial in stored.trials)
     race = [f for f in result["stages"][0]["finalists"] if not f["dominated"]]
+    assert None in min(race, key=lambda f: f["value"])["medians"]  # so the best value must lose
+    race = [f for f in race if None not in f["medians"]]
     assert result["best"]["trial"] == min(race, key=lambda f: f["value"])["trial"]
 
     dmm, slow = load_solver("dmm"), result["baselines"]["slow"]
