@@ -7,10 +7,10 @@ RUN python -m venv /opt/tuner \
 FROM python:3.11.13-slim-bookworm
 # A new volume takes the owner of the folder that it is mounted on.
 RUN useradd --uid 10001 --create-home tuner \
-    && install -d -o tuner /work /secrets/database /secrets/ray /secrets/dashboard
+    && install -d -o tuner /project /secrets/database /secrets/ray /secrets/dashboard
 COPY --from=build /opt/tuner /opt/tuner
 ENV PATH=/opt/tuner/bin:$PATH
 USER 10001
-WORKDIR /work
+WORKDIR /project
 ENTRYPOINT ["tuner"]
 CMD ["--help"]

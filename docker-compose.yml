@@ -130,7 +130,7 @@ services:
       RAY_ADDRESS: ray-head:6379
     shm_size: 1gb
     volumes:
-      - ./studies:/work/studies:ro
+      - ./studies:/project/studies:ro
       - database-secret:/secrets/database:ro
       - ray-secret:/secrets/ray:ro
     networks: [database, ray]

@@ -84,7 +84,7 @@ class Machine:
         self.env = {"HOME": folder / "home", "PATH": f"{Path(sys.executable).parent}:{os.defpath}"}
         for made in ("/home", *mounts(SERVICES["secrets"])):
             Path(f"{folder}{made}").mkdir(parents=True)
-        (folder / "studies").symlink_to(ROOT / mounts(SERVICES["tuner"])["/work/studies"])
+        (folder / "studies").symlink_to(ROOT / mounts(SERVICES["tuner"])["/project/studies"])
 
     def here(self, text):
         return re.sub("|".join(map(re.escape, self.local)), lambda m: self.local[m[0]], text)
