@@ -4,7 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+
+def half_width(values: ArrayLike) -> NDArray[np.float64]:
+    """Of Student's 95% interval for the mean along the first axis."""
+    from scipy.special import stdtrit
+
+    n = np.shape(values)[0]
+    return np.asarray(stdtrit(n - 1, 0.975) * np.asarray(values).std(axis=0, ddof=1) / math.sqrt(n))
 
 
 def rate(counts: ArrayLike, exposures: ArrayLike) -> tuple[float, list[float] | None]:
@@ -12,15 +20,13 @@ def rate(counts: ArrayLike, exposures: ArrayLike) -> tuple[float, list[float] | 
 
     A count of 0 has no spread to go by, so it gets the upper end of a Poisson count.
     """
-    from scipy.special import stdtrit
-
     y, x = np.asarray(counts, float), np.asarray(exposures, float)
     value, n = float(y.sum() / x.sum()), len(x)
     if value == 0:
         return 0.0, [0.0, float(-math.log(0.025) / x.sum())]
     if n < 2:
         return value, None
-    half = float(stdtrit(n - 1, 0.975) * (y - value * x).std(ddof=1) / x.mean() / math.sqrt(n))
+    half = float(half_width(y - value * x) / x.mean())
     return value, [max(value - half, 0.0), value + half]
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from sim.streams import stream
+from tuner.analysis.batches import half_width
 from tuner.measurement import RESAMPLES, interval
 
 Floats = NDArray[np.float64]
@@ -43,8 +43,7 @@ def profile(temperatures: Sequence[float], lowest: Floats) -> dict[str, Any]:
 
 def _means(values: Floats) -> tuple[Floats, Floats]:
     """Over the repeats, with the half widths of Student's 95% intervals."""
-    n = len(values)
-    return values.mean(axis=0), stdtrit(n - 1, 0.975) * values.std(axis=0, ddof=1) / math.sqrt(n)
+    return values.mean(axis=0), half_width(values)
 
 
 def _corners(curves: Floats) -> NDArray[np.int64]:

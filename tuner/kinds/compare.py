@@ -1,13 +1,13 @@
 """`kind: compare`: samplers at equal budget over several seeds, judged on fresh instances."""
 
-import math
 from collections.abc import Iterator, Sequence
-from statistics import fmean, geometric_mean, stdev
+from statistics import fmean, geometric_mean
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
 from sim.streams import derive
+from tuner.analysis.batches import half_width
 from tuner.job import Job
 from tuner.kinds import Document, Kind
 from tuner.search.final_test import final_test
@@ -112,11 +112,9 @@ def _standing(runs: list[dict[str, Any]], first: list[dict[str, Any]]) -> dict[s
 
 def _mean(values: Sequence[Any]) -> tuple[float | None, list[float] | None]:
     """With Student's 95% interval. Leaving censored seeds out would flatter, so they void it."""
-    from scipy.special import stdtrit
-
     if None in values:
         return None, None
-    half = float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+    half = float(half_width(values))
     return fmean(values), [fmean(values) - half, fmean(values) + half]
 
 
