@@ -175,7 +175,7 @@ def _likely_past_median(sample: Sample) -> float:
 
 
 def guess_median(size: int, smaller: Sample | None) -> float:
-    """A first cap. A poor guess costs time and changes no result."""
+    """A first cap. A poor guess costs time and changes no median, but may move a pruned bound."""
     if smaller is None:
         return 0.15 * size**2
     return max(smaller.median or smaller.cap, 1) * (size / smaller.size) ** 2.3
