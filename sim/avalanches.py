@@ -54,15 +54,14 @@ def find_avalanches(
     if not (lengths > 0).all():
         raise ValueError(f"a window must be above 0, not {lengths.min():g}")
     N, graph = len(layout.start), neighbours(layout)
-    # Always the widest kernel but for a single run, because each width takes seconds to compile.
-    width = width_for(16) if len(table) > 1 else 1
+    width = width_for(len(table))
     fitting = MOST_BYTES // (width * 8 * (N // 64 + 4))
     largest = 1 << max(fitting.bit_length() - 1, 0)
     capacity = min(1 << (8 * N).bit_length(), largest)
     while True:
         w = new_watch(*graph, lengths, by_steps, width, capacity)
         caps = np.full(len(table), max_steps)
-        runs = integrate(equations, layout, table, caps, stop, width=width, probe=w)
+        runs = integrate(equations, layout, table, caps, stop, probe=w)
         if not w.overflowed.any():
             return Avalanches(w.counts, w.repeats, w.clock, runs.steps, runs.solved, runs.diverged)
         if capacity == largest:

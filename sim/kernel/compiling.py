@@ -12,14 +12,11 @@ import numba
 from llvmlite import binding, ir
 from numba.extending import intrinsic
 
-# For functions that compiled code calls. They allocate nothing, so they count no references.
-inlined = numba.njit(
-    _nrt=False,
-    forceinline=True,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-    error_model="numpy",
-)
+# For functions that only compiled code calls. Those that allocate nothing count no references.
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+INLINED = {**_INNER, "_nrt": False, "forceinline": True}
+inlined = numba.njit(**INLINED)
+allocating = numba.njit(**_INNER)
 
 
 def cached(function: Callable[..., Any], variant: str = "") -> Any:

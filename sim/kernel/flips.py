@@ -1,6 +1,6 @@
 """The probe that groups flips into avalanches while the runs go on.
 
-A lane keeps only the flips of the last window, in a ring. They form a union-find forest in which
+A run keeps only the flips of the last window, in a ring. They form a union-find forest in which
 each avalanche's root is its newest flip, so an avalanche is over when its root leaves the ring.
 Flips are numbered from 0 in each run, and flip f lies at `f & (capacity − 1)`.
 """
@@ -32,15 +32,15 @@ class Watch(NamedTuple):
     overflowed: NDArray[np.bool_]
     counts: Integers  # [run, size]
     repeats: Integers  # [run, size]
-    # [lane, variable]
+    # [seat, variable]
     true: NDArray[np.bool_]
     latest: Integers  # the variable's last flip
-    # [lane, place in the ring]
+    # [seat, place in the ring]
     time: NDArray[np.float64]
     parent: Integers  # a later flip of the same avalanche, or the flip itself
     earlier: Integers  # the same variable's flip before, unless known to share the avalanche
-    members: Bits  # [lane, place, word] at a root, the avalanche's variables
-    ended: Bits  # [lane, word] the variables of the avalanche that ended last
+    members: Bits  # [seat, place, word] at a root, the avalanche's variables
+    ended: Bits  # [seat, word] the variables of the avalanche that ended last
 
 
 def new_watch(
@@ -78,7 +78,7 @@ def new_watch(
 @inlined
 def _watch_step(w: Watch, s: State) -> None:
     for lane in range(len(s.run)):
-        run = s.run[lane]
+        run, seat = s.run[lane], s.seat[lane]
         if run < 0:
             continue
         begun = s.step[lane] > 0
@@ -86,64 +86,64 @@ def _watch_step(w: Watch, s: State) -> None:
             w.clock[run] += 1.0 if w.by_steps else s.dt[0, lane]
         for n in range(len(s.v)):
             true = s.v[n, lane] > 0
-            if true != w.true[lane, n]:
-                w.true[lane, n] = true
+            if true != w.true[seat, n]:
+                w.true[seat, n] = true
                 if begun:
-                    add_flip(w, lane, run, n)
+                    add_flip(w, seat, run, n)
 
 
 @inlined
-def add_flip(w: Watch, lane: int, run: int, variable: int) -> None:
+def add_flip(w: Watch, seat: int, run: int, variable: int) -> None:
     """The variable flips now, by the run's clock."""
-    _expire(w, lane, run, w.clock[run])
+    _expire(w, seat, run, w.clock[run])
     flip, oldest, mask = w.flips[run], w.oldest[run], w.time.shape[1] - 1
     if flip - oldest > mask:
         w.overflowed[run] = True
         return
     w.flips[run] += 1
     place = flip & mask
-    w.time[lane, place], w.parent[lane, place] = w.clock[run], flip
-    w.earlier[lane, place], w.latest[lane, variable] = w.latest[lane, variable], flip
+    w.time[seat, place], w.parent[seat, place] = w.clock[run], flip
+    w.earlier[seat, place], w.latest[seat, variable] = w.latest[seat, variable], flip
     for word in range(w.members.shape[2]):
-        w.members[lane, place, word] = 0
-    w.members[lane, place, variable >> 6] = np.uint64(1) << np.uint64(variable & 63)
+        w.members[seat, place, word] = 0
+    w.members[seat, place, variable >> 6] = np.uint64(1) << np.uint64(variable & 63)
 
     for i in range(w.starts[variable], w.starts[variable + 1]):
-        other = w.latest[lane, w.neighbours[i]]
+        other = w.latest[seat, w.neighbours[i]]
         while other >= oldest:
-            _absorb(w, lane, other, flip)
-            before = w.earlier[lane, other & mask]
-            w.earlier[lane, other & mask] = NONE  # from now on they share an avalanche
+            _absorb(w, seat, other, flip)
+            before = w.earlier[seat, other & mask]
+            w.earlier[seat, other & mask] = NONE  # from now on they share an avalanche
             other = before
 
 
 @inlined
-def _absorb(w: Watch, lane: int, other: int, flip: int) -> None:
+def _absorb(w: Watch, seat: int, other: int, flip: int) -> None:
     """Make `flip` the root of the other's avalanche, and of every flip on the way there."""
     mask = w.time.shape[1] - 1
     while other != flip:
-        parent = w.parent[lane, other & mask]
-        w.parent[lane, other & mask] = flip
+        parent = w.parent[seat, other & mask]
+        w.parent[seat, other & mask] = flip
         if parent == other:
             for word in range(w.members.shape[2]):
-                w.members[lane, flip & mask, word] |= w.members[lane, other & mask, word]
+                w.members[seat, flip & mask, word] |= w.members[seat, other & mask, word]
             return
         other = parent
 
 
 @inlined
-def _expire(w: Watch, lane: int, run: int, now: float) -> None:
+def _expire(w: Watch, seat: int, run: int, now: float) -> None:
     """Drop the flips whose window has passed, and count the avalanches that end with them."""
     while w.oldest[run] < w.flips[run]:
         place = w.oldest[run] & (w.time.shape[1] - 1)
-        if now - w.time[lane, place] < w.windows[run]:
+        if now - w.time[seat, place] < w.windows[run]:
             return
-        if w.parent[lane, place] == w.oldest[run]:
+        if w.parent[seat, place] == w.oldest[run]:
             size, same = 0, True
             for word in range(w.members.shape[2]):
-                bits = w.members[lane, place, word]
-                same &= bits == w.ended[lane, word]
-                w.ended[lane, word] = bits
+                bits = w.members[seat, place, word]
+                same &= bits == w.ended[seat, word]
+                w.ended[seat, word] = bits
                 while bits:
                     bits &= bits - np.uint64(1)
                     size += 1
@@ -153,13 +153,13 @@ def _expire(w: Watch, lane: int, run: int, now: float) -> None:
 
 
 @inlined
-def end_run(w: Watch, lane: int, run: int) -> None:
-    """Count the avalanches that are still open, and clear the lane."""
-    _expire(w, lane, run, np.inf)
+def end_run(w: Watch, seat: int, run: int) -> None:
+    """Count the avalanches that are still open, and clear the seat."""
+    _expire(w, seat, run, np.inf)
     for n in range(w.latest.shape[1]):
-        w.latest[lane, n] = NONE
+        w.latest[seat, n] = NONE
     for word in range(w.ended.shape[1]):
-        w.ended[lane, word] = 0
+        w.ended[seat, word] = 0
 
 
 OBSERVERS[Watch] = _watch_step

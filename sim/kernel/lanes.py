@@ -1,49 +1,32 @@
-"""A Numba type for an LLVM vector of float32, and its arithmetic.
+"""Arithmetic on LLVM vectors of float32. Using it writes instructions; it computes nothing.
 
 Every operation is one IEEE operation in each lane, so all widths and CPUs give the same bits.
 """
 
-import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
 
-_INT32 = ir.IntType(32)
+from sim.expression import Program
+from sim.kernel.elementary import EXPANSIONS
 
-
-class Lanes(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(f"Lanes{width}")
+INT32 = ir.IntType(32)
 
 
-def vector_type(width: int) -> ir.Type:
-    """One lane is a plain float, so that LLVM may vectorise its loops along the clauses."""
-    return ir.FloatType() if width == 1 else ir.VectorType(ir.FloatType(), width)
-
-
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, vector_type(lanes.width))
-
-
-def filled(kind: ir.Type, number: float) -> ir.Constant:
-    return ir.Constant(kind, [number] * kind.count if isinstance(kind, ir.VectorType) else number)
+def _filled(kind: ir.VectorType, number: float) -> ir.Constant:
+    return ir.Constant(kind, [number] * kind.count)
 
 
 def _llvm(name: str) -> Callable[..., Any]:
-    def call(builder: ir.IRBuilder, a: Any) -> Any:
-        signature = ir.FunctionType(a.type, [a.type])
-        suffix = f"v{a.type.count}f32" if isinstance(a.type, ir.VectorType) else "f32"
-        function = cgutils.get_or_insert_function(
-            builder.module, signature, f"llvm.{name}.{suffix}"
-        )
-        return builder.call(function, [a])
+    def call(builder: ir.IRBuilder, *operands: Any) -> Any:
+        kind = operands[0].type
+        signature = ir.FunctionType(kind, [kind] * len(operands))
+        full_name = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(builder.module, signature, full_name)
+        return builder.call(function, operands)
 
     return call
 
@@ -57,33 +40,39 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 
 def _where(builder: ir.IRBuilder, condition: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_unordered("!=", condition, filled(a.type, 0)), a, b)
+    return builder.select(builder.fcmp_unordered("!=", condition, _filled(a.type, 0)), a, b)
 
 
 def _bits(builder: ir.IRBuilder, a: Any) -> Any:
-    several = isinstance(a.type, ir.VectorType)
-    return builder.bitcast(a, ir.VectorType(_INT32, a.type.count) if several else _INT32)
+    return builder.bitcast(a, ir.VectorType(INT32, a.type.count))
+
+
+def _on_bits(name: str) -> Callable[..., Any]:
+    def call(builder: ir.IRBuilder, a: Any, b: Any) -> Any:
+        return builder.bitcast(_llvm(name)(builder, _bits(builder, a), _bits(builder, b)), a.type)
+
+    return call
 
 
 def _exponent_bits(builder: ir.IRBuilder, a: Any) -> Any:
     bits = _bits(builder, a)
-    return builder.sitofp(builder.lshr(bits, filled(bits.type, 23)), a.type)
+    return builder.sitofp(builder.lshr(bits, _filled(bits.type, 23)), a.type)
 
 
 def _mantissa(builder: ir.IRBuilder, a: Any) -> Any:
     """From 1 to 2: the number with the exponent of 1."""
     bits = _bits(builder, a)
-    fraction = builder.and_(bits, filled(bits.type, 2**23 - 1))
-    return builder.bitcast(builder.or_(fraction, filled(bits.type, 127 << 23)), a.type)
+    fraction = builder.and_(bits, _filled(bits.type, 2**23 - 1))
+    return builder.bitcast(builder.or_(fraction, _filled(bits.type, 127 << 23)), a.type)
 
 
 def _shift_to_exponent(builder: ir.IRBuilder, a: Any) -> Any:
     bits = _bits(builder, a)
-    return builder.bitcast(builder.shl(bits, filled(bits.type, 23)), a.type)
+    return builder.bitcast(builder.shl(bits, _filled(bits.type, 23)), a.type)
 
 
-# The operations of a `Program`. `min` and `max` have the form of x86's own instructions.
-OPERATIONS: dict[str, Callable[..., Any]] = {
+# `min` and `max` have the form of x86's own instructions.
+_OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": ir.IRBuilder.fadd,
     "sub": ir.IRBuilder.fsub,
     "mul": ir.IRBuilder.fmul,
@@ -101,53 +90,72 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "exponent_bits": _exponent_bits,
     "mantissa": _mantissa,
     "shift_to_exponent": _shift_to_exponent,
+    "least": _on_bits("smin"),
+    "greatest": _on_bits("smax"),
 }
 
 
-def _emit(op: str) -> Callable[..., Any]:
-    return lambda context, builder, signature, args: OPERATIONS[op](builder, *args)
+@dataclass(frozen=True)
+class Lanes:
+    builder: ir.IRBuilder
+    vector: Any
+
+    def __len__(self) -> int:
+        return int(self.vector.type.count)
+
+    def constant(self, number: float) -> "Lanes":
+        return Lanes(self.builder, _filled(self.vector.type, number))
+
+    def apply(self, op: str, *others: "Lanes | float") -> "Lanes":
+        rest = [x if isinstance(x, Lanes) else self.constant(x) for x in others]
+        vectors = [x.vector for x in (self, *rest)]
+        return Lanes(self.builder, _OPERATIONS[op](self.builder, *vectors))
+
+    def pick(self, lanes: Iterable[int], following: "Lanes | None" = None) -> "Lanes":
+        """The given lanes, of this vector with another one behind it."""
+        chosen = list(lanes)
+        mask = ir.Constant(ir.VectorType(INT32, len(chosen)), chosen)
+        second = (following or self).vector
+        return Lanes(self.builder, self.builder.shuffle_vector(self.vector, second, mask))
+
+    def __add__(self, other: "Lanes | float") -> "Lanes":
+        return self.apply("add", other)
+
+    def __sub__(self, other: "Lanes | float") -> "Lanes":
+        return self.apply("sub", other)
+
+    def __rsub__(self, other: float) -> "Lanes":
+        return self.constant(other) - self
+
+    def __mul__(self, other: "Lanes | float") -> "Lanes":
+        return self.apply("mul", other)
+
+    def __truediv__(self, other: "Lanes") -> "Lanes":
+        return self.apply("div", other)
+
+    def __abs__(self) -> "Lanes":
+        return self.apply("abs")
 
 
-def _binary(op: str) -> Any:
-    @intrinsic
-    def binary(typing: Any, a: Lanes, b: Lanes) -> Any:
-        return a(a, b), _emit(op)
-
-    return binary
+def least(a: Lanes, b: Lanes) -> Lanes:
+    """Of numbers without a sign. They order as their bits do, which more of a CPU can compare."""
+    return a.apply("least" if len(a) > 1 else "min", b)
 
 
-minimum = _binary("min")
-maximum = _binary("max")
-equal = _binary("eq")
+def greatest(a: Lanes, b: Lanes) -> Lanes:
+    """Of numbers without a sign. NaN counts as the greatest."""
+    return a.apply("greatest", b)
 
 
-@intrinsic
-def magnitude(typing: Any, a: Lanes) -> Any:
-    return a(a), _emit("abs")
-
-
-@intrinsic
-def where(typing: Any, condition: Lanes, a: Lanes, b: Lanes) -> Any:
-    return a(condition, a, b), _emit("where")
-
-
-def _overload_operator(symbol: Callable[..., Any], op: str) -> None:
-    binary = _binary(op)
-
-    @overload(symbol, strict=False, inline="always")
-    def implementation(a: Any, b: Any) -> Any:
-        return (lambda a, b: binary(a, b)) if isinstance(a, Lanes) and a == b else None
-
-
-_overload_operator(operator.add, "add")
-_overload_operator(operator.sub, "sub")
-_overload_operator(operator.mul, "mul")
-_overload_operator(operator.truediv, "div")
-
-
-@intrinsic
-def in_lane(typing: Any, values: Lanes, lane: types.Integer) -> Any:
-    def codegen(context: Any, builder: ir.IRBuilder, signature: Any, args: Any) -> Any:
-        return args[0] if values.width == 1 else builder.extract_element(*args)
-
-    return types.float32(values, types.intp), codegen
+def evaluate(program: Program, inputs: Sequence[Lanes]) -> list[Lanes]:
+    """Write a program's steps in place. LLVM shares what two evaluations have in common."""
+    values = list(inputs)
+    for step in program.steps:
+        operands = [values[i] for i in step.operands]
+        if step.op == "constant":
+            values.append(values[0].constant(step.constant))
+        elif step.op in EXPANSIONS:
+            values.extend(evaluate(EXPANSIONS[step.op], operands))
+        else:
+            values.append(operands[0].apply(step.op, *operands[1:]))
+    return [values[i] for i in program.outputs]

@@ -1,61 +1,54 @@
-"""Step all lanes, and hand a lane the next run as soon as its own has ended."""
+"""Step all lanes, hand a lane the next run when its own has ended, and narrow as they run out."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.kernel.compiling import inlined, stopped
-from sim.kernel.lanes import in_lane
 from sim.kernel.probes import finish, observe
-from sim.kernel.state import Queue, State
-from sim.kernel.step import clause_pass, euler_step
-from sim.kernel.variant import Variant
+from sim.kernel.state import Queue, State, move_runs, new_state
+from sim.kernel.variant import Variant, clause_pass, euler_step
 from sim.layout import Layout
+
+_SAFE_SPEED = 1e28  # no sum of such speeds overflows
 
 
 def run_queue(
-    k: Variant, layout: Layout, s: State, queue: Queue, stop: NDArray[np.uint8], probe: Any
+    k: Variant, layout: Layout, queue: Queue, width: int, stop: NDArray[np.uint8], probe: Any
 ) -> None:
-    started = ended = 0
-    while ended < len(queue.order) and not stopped(stop):
-        for lane in range(len(s.run)):
-            if s.run[lane] < 0 and started < len(queue.order):
-                _begin(layout, s, lane, queue, queue.order[started])
-                started += 1
-
-        worst = clause_pass(k, layout, s)
-        observe(probe, s)
-        for lane in range(len(s.run)):
-            run = s.run[lane]
-            if run < 0:
-                continue
-            solved = in_lane(worst, lane) < 0.5 and _satisfies(layout, s, lane)
-            if solved or s.step[lane] >= queue.caps[run]:
-                queue.solved[run] = solved
-                queue.steps[run] = s.step[lane]
-                for n in range(len(s.v)):
-                    queue.assignments[run, n] = s.v[n, lane] > 0
-                finish(probe, lane, run)
-                s.run[lane] = -1
-                ended += 1
-
-        total_speed = euler_step(k, s, queue.dt0_column)
-        for lane in range(len(s.run)):
-            s.step[lane] += 1
-            if s.run[lane] >= 0 and not math.isfinite(in_lane(total_speed, lane)):
-                queue.diverged[s.run[lane]] = True
-                finish(probe, lane, s.run[lane])
-                s.run[lane] = -1
-                ended += 1
+    n_memories, N, M = len(queue.memory_starts), len(layout.start), len(layout.offsets) - 1
+    n_constants = queue.table.shape[1] + n_memories
+    s = new_state(n_constants, n_memories, N, M, width)
+    waiting = unfinished = len(queue.order)
+    while True:
+        while (waiting or unfinished > width // 2) and not stopped(stop):
+            for lane in range(width if waiting else 0):
+                if waiting and s.run[lane] < 0:
+                    _begin(layout, s, lane, queue, queue.order[-waiting])
+                    waiting -= 1
+            clause_pass(k, layout, s)
+            observe(probe, s)
+            for lane in range(width):
+                if s.run[lane] >= 0 and _has_ended(layout, s, lane, queue):
+                    finish(probe, s.seat[lane], s.run[lane])
+                    s.run[lane] = -1
+                    unfinished -= 1
+                s.step[lane] += 1
+            euler_step(k, layout, s)
+        if not unfinished or stopped(stop):
+            return
+        while unfinished <= width // 2:
+            width //= 2
+        narrow = new_state(n_constants, n_memories, N, M, width)
+        move_runs(s, narrow)
+        s = narrow
 
 
 @inlined
 def _begin(layout: Layout, s: State, lane: int, queue: Queue, run: int) -> None:
-    s.run[lane] = run
-    s.step[lane] = 0
-    n_parameters, n_memories = queue.table.shape[1], len(queue.memory_starts)
+    s.run[lane], s.step[lane], s.seat[lane] = run, 0, lane
+    n_parameters = queue.table.shape[1]
     for i in range(n_parameters):
         s.constants[i, lane] = queue.table[run, i]
     for n in range(len(s.v)):
@@ -63,11 +56,30 @@ def _begin(layout: Layout, s: State, lane: int, queue: Queue, run: int) -> None:
         s.v[n, lane] = v
         s.distance[2 * n, lane] = v < 0
         s.distance[2 * n + 1, lane] = v > 0
-    for i in range(n_memories):
+    for i in range(len(s.memories)):
         s.constants[n_parameters + i, lane] = queue.memory_ceilings[i]
         for m in range(len(s.cost)):
-            s.memories[m * n_memories + i, lane] = queue.memory_starts[i]
+            s.memories[i, m, lane] = queue.memory_starts[i]
     s.dt[0, lane] = 0
+
+
+@inlined
+def _has_ended(layout: Layout, s: State, lane: int, queue: Queue) -> bool:
+    """If so, the run's result is written to the queue."""
+    run = s.run[lane]
+    solved = s.worst[0, lane] < 0.5 and _satisfies(layout, s, lane)
+    if solved or s.step[lane] >= queue.caps[run]:
+        queue.solved[run], queue.steps[run] = solved, s.step[lane]
+        for n in range(len(s.v)):
+            queue.assignments[run, n] = s.v[n, lane] > 0
+        return True
+    if s.fastest[0, lane] < _SAFE_SPEED:
+        return False
+    total = np.float32(0)
+    for n in range(len(s.v)):
+        total += abs(s.push[2 * n, lane] - s.push[2 * n + 1, lane])
+    queue.diverged[run] = not total < np.inf
+    return bool(queue.diverged[run])
 
 
 @inlined

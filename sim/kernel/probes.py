@@ -3,6 +3,7 @@
 A probe is a named tuple of arrays, with a compiled function registered for its class. The loop
 calls that function once per step, when v, the memories and C all belong to the same time and
 `state.dt` is the step that led there. A probe may also register a function for the end of a run.
+Runs change lanes as the state narrows, so a probe keeps its own scratch by `state.seat`.
 Without a probe the calls are compiled away.
 """
 
@@ -14,7 +15,7 @@ from numba import types
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from sim.kernel.compiling import inlined
+from sim.kernel.compiling import INLINED, inlined
 from sim.kernel.state import Floats, State
 
 OBSERVERS: dict[type, Callable[..., None]] = {}
@@ -25,7 +26,7 @@ def observe(probe: Any, state: State) -> None:
     raise NotImplementedError("only compiled code can call observe()")
 
 
-@overload(observe, strict=False, inline="always")
+@overload(observe, strict=False, jit_options=INLINED)
 def _observe(probe: Any, state: Any) -> Callable[..., None]:
     if isinstance(probe, types.NoneType):
         return lambda probe, state: None
@@ -33,23 +34,23 @@ def _observe(probe: Any, state: Any) -> Callable[..., None]:
     return lambda probe, state: observer(probe, state)
 
 
-def finish(probe: Any, lane: int, run: int) -> None:
+def finish(probe: Any, seat: int, run: int) -> None:
     raise NotImplementedError("only compiled code can call finish()")
 
 
-@overload(finish, strict=False, inline="always")
-def _finish(probe: Any, lane: Any, run: Any) -> Callable[..., None]:
+@overload(finish, strict=False, jit_options=INLINED)
+def _finish(probe: Any, seat: Any, run: Any) -> Callable[..., None]:
     if isinstance(probe, types.NoneType) or probe.instance_class not in FINISHERS:
-        return lambda probe, lane, run: None
+        return lambda probe, seat, run: None
     finisher = FINISHERS[probe.instance_class]
-    return lambda probe, lane, run: finisher(probe, lane, run)
+    return lambda probe, seat, run: finisher(probe, seat, run)
 
 
 class History(NamedTuple):
     """The whole state, as [run, step, item], for as many steps as the arrays hold."""
 
     v: Floats
-    memories: Floats
+    memories: Floats  # the items are clause × memory
     cost: Floats
     dt: Floats
 
@@ -63,7 +64,9 @@ def _copy(source: Floats, lane: int, target: Floats, run: int, step: int) -> Non
 @inlined
 def _keep(history: History, s: State, lane: int, run: int, row: int) -> None:
     _copy(s.v, lane, history.v, run, row)
-    _copy(s.memories, lane, history.memories, run, row)
+    for m in range(len(s.cost)):
+        for i in range(len(s.memories)):
+            history.memories[run, row, m * len(s.memories) + i] = s.memories[i, m, lane]
     _copy(s.cost, lane, history.cost, run, row)
     _copy(s.dt, lane, history.dt, run, row)
 

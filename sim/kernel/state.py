@@ -1,50 +1,95 @@
 """The arrays that the loop works on."""
 
-from ctypes import addressof, c_char
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
+from sim.kernel.compiling import allocating, inlined
 
-_ALIGNMENT = 64  # bytes: the widest vector, and a cache line
+Floats = NDArray[np.float32]
+Integers = NDArray[np.int64]
+
+VECTOR = 16  # floats in the widest vector, and in a cache line
 
 
 class State(NamedTuple):
     """The last axis of every array is the lane."""
 
+    rows: Floats  # all that follow, end to end
     constants: Floats  # [parameter or memory bound]
     v: Floats  # [variable]
     distance: Floats  # [literal] ½(1 − q v)
     push: Floats  # [literal] the sum of the clauses' forces
-    memories: Floats  # [clause × memory]
     cost: Floats  # [clause] C
+    memories: Floats  # [memory, clause or padding]
     dt: Floats  # [1] the last step's size
-    run: NDArray[np.int64]  # the run in each lane, or −1
-    step: NDArray[np.int64]
+    worst: Floats  # [1] the largest C; below 1/2 means solved
+    fastest: Floats  # [1] the largest |dv/dt|, or NaN
+    run: Integers  # the run in each lane, or −1
+    step: Integers
+    seat: Integers  # the lane in which the run began
 
 
 class Queue(NamedTuple):
     """The runs to do, and the places for their results."""
 
-    order: NDArray[np.int64]
+    order: Integers
     table: Floats  # [run, parameter]
-    caps: NDArray[np.int64]
-    dt0_column: int
+    caps: Integers
     memory_starts: Floats
     memory_ceilings: Floats
-    steps: NDArray[np.int64]
+    steps: Integers
     solved: NDArray[np.bool_]
     assignments: NDArray[np.bool_]
     diverged: NDArray[np.bool_]
 
 
-def allocate(width: int, n_parameters: int, n_memories: int, N: int, M: int) -> State:
-    counts = (n_parameters + n_memories, N, 2 * N, 2 * N, M * n_memories, M, 1)
-    buffer = np.zeros(sum(counts) * width + _ALIGNMENT // 4, np.float32)
-    skip = -addressof(c_char.from_buffer(buffer.data)) % _ALIGNMENT // 4
-    rows = buffer[skip : skip + sum(counts) * width].reshape(-1, width)
-    arrays = [rows[start:end] for start, end in pairwise(accumulate(counts, initial=0))]
-    return State._make([*arrays, np.array([-1] * width, np.int64), np.zeros(width, np.int64)])
+@inlined
+def _padded(rows: int) -> int:
+    """So that every array is aligned at every width, and ends with a whole vector."""
+    return -(-rows // VECTOR) * VECTOR
+
+
+@allocating
+def new_state(n_constants: int, n_memories: int, N: int, M: int, width: int) -> State:
+    v = _padded(n_constants)
+    distance = v + _padded(N)
+    push = distance + 2 * _padded(N)
+    cost = push + 2 * _padded(N)
+    memories = cost + _padded(M)
+    dt = memories + n_memories * _padded(M)
+    worst, fastest, end = dt + 1, dt + 2, dt + 3
+
+    block = np.zeros(end * width + VECTOR, np.float32)
+    skip = -np.int64(block.ctypes.data // 4) % VECTOR
+    rows = block[skip : skip + end * width].reshape(end, width)
+    lanes = np.full((3, width), -1, np.int64)
+    return State(
+        rows,
+        rows[:n_constants],
+        rows[v : v + N],
+        rows[distance : distance + 2 * N],
+        rows[push : push + 2 * N],
+        rows[cost : cost + M],
+        rows[memories:dt].reshape(n_memories, _padded(M), width),
+        rows[dt:worst],
+        rows[worst:fastest],
+        rows[fastest:end],
+        lanes[0],
+        lanes[1],
+        lanes[2],
+    )
+
+
+@inlined
+def move_runs(source: State, target: State) -> None:
+    """Into the first lanes of a new state, which has room for them."""
+    free = 0
+    for lane in range(len(source.run)):
+        if source.run[lane] >= 0:
+            for row in range(len(source.rows)):
+                target.rows[row, free] = source.rows[row, lane]
+            target.run[free], target.step[free] = source.run[lane], source.step[lane]
+            target.seat[free] = source.seat[lane]
+            free += 1

@@ -1,105 +1,134 @@
-"""One forward Euler step in every lane: the forces from the clauses, then the move."""
+"""One forward Euler step of every run: the forces from the clauses, then the move.
 
+These functions run once for each width, while the loop is compiled, and write its instructions.
+"""
+
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sim.kernel.compiling import inlined
-from sim.kernel.lanes import equal, magnitude, maximum, minimum, where
-from sim.kernel.state import State
-from sim.kernel.variant import (
-    Variant,
-    advance,
-    force,
-    load,
-    load_constants,
-    load_memories,
-    prefetch,
-    splat,
-    store,
-    store_memories,
-)
-from sim.layout import Layout
+from sim.equations import Equations
+from sim.kernel.control import Index, Indices, Running, if_below, span
+from sim.kernel.lanes import Lanes, evaluate, greatest, least
+from sim.kernel.rows import Packing, Rows
 
 MAX_DT = 0.1
 EPSILON = 1e-6
 
-# Literals that outgrow the CPU's caches are fetched some clauses before they are needed.
-_CACHED_FLOATS = 200_000
-_AHEAD = 24
+AHEAD = 24  # clauses, by which literals are fetched early once they outgrow the CPU's caches
 
 
-@inlined
-def _three_literals(k: Variant, literals: Any, s: State, p: Any, m: int) -> Any:
-    """The forces of clause m. Returns its cost."""
-    distance, push = s.distance, s.push
-    a, b, c = literals[3 * m], literals[3 * m + 1], literals[3 * m + 2]
-    da, db, dc = load(k, distance, a), load(k, distance, b), load(k, distance, c)
-    C = minimum(minimum(da, db), dc)
-    x = load_memories(k, s.memories, m)
-    store(k, s.cost, m, C)
-    store(k, push, a, load(k, push, a) + force(k, p, x, C, da, minimum(db, dc)))
-    store(k, push, b, load(k, push, b) + force(k, p, x, C, db, minimum(da, dc)))
-    store(k, push, c, load(k, push, c) + force(k, p, x, C, dc, minimum(da, db)))
+@dataclass(frozen=True)
+class Frame:
+    """A `Layout` and a `State`, as the instructions see them."""
+
+    equations: Equations
+    packing: Packing
+    literals: Indices
+    offsets: Indices
+    n_variables: Index
+    n_clauses: Index
+    n_triples: Index
+    n_prefetched: Index
+    constants: Rows
+    v: Rows
+    distance: Rows
+    push: Rows
+    cost: Rows
+    dt: Rows
+    worst: Rows
+    fastest: Rows
+    memories: list[Rows]
+
+    def load_constants(self) -> list[Lanes]:
+        count = len(self.equations.parameters) + len(self.memories)
+        return [self.constants.repeated(i) for i in range(count)]
+
+    def one_at_a_time(self) -> "Frame":
+        singles: dict[str, Any] = {
+            name: x.single for name, x in vars(self).items() if isinstance(x, Rows)
+        }
+        memories = [x.single for x in self.memories]
+        return replace(self, packing=self.cost.single.packing, memories=memories, **singles)
+
+
+def clause_pass(f: Frame) -> None:
+    """Sum the forces on each literal, in the clauses' order whatever the packing."""
+    p, items = f.load_constants(), f.packing.items
+    worst = Running(p[0].constant(0))
+    packed = f.n_triples - f.n_triples % items
+    for m in span(0, packed, items):
+        with if_below(m, f.n_prefetched):
+            for i in range(3 * items):
+                f.distance.prefetch(literal := f.literals[3 * (m + AHEAD) + i])
+                f.push.prefetch(literal)
+        worst.value = greatest(worst.value, _three_literals(f, p, m))
+
+    rest, worst = f.one_at_a_time(), Running(f.packing.greatest(worst.value))
+    q = rest.load_constants()
+    if items > 1:
+        for m in span(packed, f.n_triples):
+            worst.value = greatest(worst.value, _three_literals(rest, q, m))
+    for m in span(f.n_triples, f.n_clauses):
+        worst.value = greatest(worst.value, _any_literals(rest, q, m))
+    rest.worst[0] = worst.value
+
+    fastest = Running(p[0].constant(0))
+    for n in span(0, f.n_variables, items):
+        fastest.value = greatest(fastest.value, abs(_velocity(f, n)))
+    rest.fastest[0] = f.packing.greatest(fastest.value)
+
+
+def _three_literals(f: Frame, p: list[Lanes], m: Index) -> Lanes:
+    """The forces of a vector of clauses, from m on. Returns their cost."""
+    clauses = [[f.literals[3 * (m + j) + i] for i in range(3)] for j in range(f.packing.items)]
+    a, b, c = (f.distance.gather(literals) for literals in zip(*clauses, strict=True))
+    x = [memory[m] for memory in f.memories]
+    C = f.cost[m] = least(least(a, b), c)
+    forces = [
+        f.packing.split(evaluate(f.equations.force, [*p, *x, C, own, others])[0])
+        for own, others in [(a, least(b, c)), (b, least(a, c)), (c, least(a, b))]
+    ]
+    for j, literals in enumerate(clauses):
+        for literal, force in zip(literals, forces, strict=True):
+            f.push.single[literal] += force[j]
     return C
 
 
-@inlined
-def clause_pass(k: Variant, layout: Layout, s: State) -> Any:
-    """Sum the forces on each literal. Returns the largest cost; below 1/2 means solved."""
-    literals, distance, push = layout.literals, s.distance, s.push
-    p = load_constants(k, s.constants, 0)
-    worst = splat(k, 0)
-
-    prefetched = max(layout.n_triples - _AHEAD, 0) if distance.size > _CACHED_FLOATS else 0
-    for m in range(prefetched):
-        for i in range(3):
-            prefetch(k, distance, literals[3 * (m + _AHEAD) + i])
-            prefetch(k, push, literals[3 * (m + _AHEAD) + i])
-        worst = maximum(worst, _three_literals(k, literals, s, p, m))
-    for m in range(layout.n_triples - prefetched):
-        worst = maximum(worst, _three_literals(k, literals, s, p, prefetched + m))
-
-    for m in range(layout.n_triples, len(layout.offsets) - 1):
-        C = runner_up = splat(k, 1)
-        for i in range(layout.offsets[m], layout.offsets[m + 1]):
-            own = load(k, distance, literals[i])
-            runner_up = minimum(runner_up, maximum(C, own))
-            C = minimum(C, own)
-        x = load_memories(k, s.memories, m)
-        store(k, s.cost, m, C)
-        for i in range(layout.offsets[m], layout.offsets[m + 1]):
-            a = literals[i]
-            own = load(k, distance, a)
-            others = where(equal(own, C), runner_up, C)
-            store(k, push, a, load(k, push, a) + force(k, p, x, C, own, others))
-        worst = maximum(worst, C)
-    return worst
+def _any_literals(f: Frame, p: list[Lanes], m: Index) -> Lanes:
+    first, end, one = f.offsets[m], f.offsets[m + 1], p[0].constant(1)
+    lowest, runner_up = Running(one), Running(one)
+    for i in span(first, end):
+        own = f.distance[f.literals[i]]
+        runner_up.value = least(runner_up.value, greatest(lowest.value, own))
+        lowest.value = least(lowest.value, own)
+    x = [memory[m] for memory in f.memories]
+    C = f.cost[m] = lowest.value
+    for i in span(first, end):
+        own = f.distance[literal := f.literals[i]]
+        others = own.apply("eq", C).apply("where", runner_up.value, C)
+        f.push[literal] += evaluate(f.equations.force, [*p, *x, C, own, others])[0]
+    return C
 
 
-@inlined
-def euler_step(k: Variant, s: State, dt0_column: int) -> Any:
-    """Move v and the memories by the adaptive step. Returns Σ|dv/dt|, which shows any NaN."""
-    zero, half, one = splat(k, 0), splat(k, 0.5), splat(k, 1)
-    fastest = total = zero
-    for n in range(len(s.v)):
-        speed = magnitude(load(k, s.push, 2 * n) - load(k, s.push, 2 * n + 1))
-        fastest = maximum(fastest, speed)
-        total = total + speed
+def _velocity(f: Frame, n: Index) -> Lanes:
+    towards_true, towards_false = f.packing.unzip(f.push[2 * n], f.push[2 * n + f.packing.items])
+    return towards_true - towards_false
 
-    dt0 = load(k, s.constants, dt0_column)
-    dt = minimum(dt0 / (fastest + splat(k, EPSILON)), splat(k, MAX_DT))
-    store(k, s.dt, 0, dt)
 
-    for n in range(len(s.v)):
-        v = load(k, s.v, n) + dt * (load(k, s.push, 2 * n) - load(k, s.push, 2 * n + 1))
-        v = minimum(maximum(v, splat(k, -1)), one)
-        store(k, s.v, n, v)
-        store(k, s.distance, 2 * n, half * (one - v))
-        store(k, s.distance, 2 * n + 1, half * (one + v))
-        store(k, s.push, 2 * n, zero)
-        store(k, s.push, 2 * n + 1, zero)
+def euler_step(f: Frame) -> None:
+    """Move v and the memories by the adaptive step. The last vectors reach into the padding."""
+    p, items = f.load_constants(), f.packing.items
+    dt0 = p[[parameter.name for parameter in f.equations.parameters].index("dt0")]
+    dt = (dt0 / (f.fastest.repeated(0) + EPSILON)).apply("min", MAX_DT)
+    f.dt.single[0] = f.packing.split(dt)[0]
 
-    p = load_constants(k, s.constants, 0)
-    for m in range(len(s.cost)):
-        x = advance(k, p, load_memories(k, s.memories, m), load(k, s.cost, m), dt)
-        store_memories(k, s.memories, m, x)
-    return total
+    for n in span(0, f.n_variables, items):
+        v = f.v[n] = (f.v[n] + dt * _velocity(f, n)).apply("max", -1).apply("min", 1)
+        f.distance[2 * n], f.distance[2 * n + items] = f.packing.zip((1 - v) * 0.5, (v + 1) * 0.5)
+        f.push[2 * n] = f.push[2 * n + items] = v.constant(0)
+
+    for m in span(0, f.n_clauses, items):
+        x = [memory[m] for memory in f.memories]
+        advanced = evaluate(f.equations.advance, [*p, *x, f.cost[m], dt])
+        for memory, value in zip(f.memories, advanced, strict=True):
+            memory[m] = value

@@ -11,11 +11,13 @@ from types import SimpleNamespace
 import numba
 import numpy as np
 import pytest
+from numba.extending import intrinsic
 
 import sim
 from sim.equations import trace
-from sim.kernel.state import allocate
-from sim.kernel.variant import Variant, force, load, load_constants, load_memories, store
+from sim.kernel.control import INT64, Index, span
+from sim.kernel.lanes import evaluate
+from sim.kernel.rows import Packing, Rows
 
 NUMPY = SimpleNamespace(exp=np.exp, log=np.log, sqrt=np.sqrt, where=np.where)
 
@@ -66,21 +68,25 @@ class EveryRule(sim.Model):
         return result
 
 
-@numba.njit
-def forces(k, s, index, a, b):
-    p, x = load_constants(k, s.constants, 0), load_memories(k, s.memories, 0)
-    for i in range(len(a)):
-        store(k, a, i, force(k, p, x, load(k, index, 0), load(k, a, i), load(k, b, i)))
-
-
 @cache
 def compiled(width):
-    variant, results = Variant(trace(EveryRule, "rules"), width), {}
-    s = allocate(width, 1, 0, len(A) // width, len(A) // width)  # for its aligned arrays
-    for index, name in enumerate(RULES):
-        s.dt[:], s.v[:], s.cost[:] = index, A.reshape(-1, width), B.reshape(-1, width)
-        forces(variant, s, s.dt, s.v, s.cost)
-        results[name] = s.v.flatten()
+    program = trace(EveryRule, "rules").force
+
+    def write(context, builder, signature, args):
+        arrays = zip(signature.args, args, strict=True)
+        data = [context.make_array(kind)(context, builder, x).data for kind, x in arrays]
+        index, a, b = (Rows(builder, pointer, Packing(1, width)) for pointer in data)
+        for i in span(0, Index(builder, INT64(len(A))), width):
+            a[i] = evaluate(program, [index[i], index[i], a[i], b[i]])[0]
+
+    in_place = intrinsic(lambda typing, index, a, b: (numba.void(index, a, b), write))
+    forces, results = numba.njit(lambda index, a, b: in_place(index, a, b)), {}
+    block = np.empty(3 * len(A) + 16, np.float32)
+    index, a, b = block[-block.ctypes.data % 64 // 4 :][: 3 * len(A)].reshape(3, -1)
+    for number, name in enumerate(RULES):
+        index[:], a[:], b[:] = number, A, B
+        forces(index, a, b)
+        results[name] = a.copy()
     return results
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sim import Formula, planted
-from sim.kernel.integrator import WIDTHS, integrate
+from sim.kernel.integrator import integrate
 from sim.parameters import as_table
 from sim.runs import Stop
 from sim.solvers import load_solver
@@ -22,14 +22,14 @@ TABLE = as_table(DMM.parameters, CANDIDATES)
 CAPS = np.array([(0, 150, 2000, 2000)[i % 4] for i in range(len(TABLE))])
 
 
-def outcomes(rows, width=None):
-    runs = integrate(DMM, LAYOUT, TABLE[rows], CAPS[rows], Stop(), width=width)
+def outcomes(rows, lanes=None):
+    runs = integrate(DMM, LAYOUT, TABLE[rows], CAPS[rows], Stop(), lanes=lanes)
     return list(zip(*(field.tolist() for field in astuple(runs)), strict=True))
 
 
 @pytest.fixture(scope="module")
 def alone():
-    return [outcomes([row], width=1)[0] for row in range(len(TABLE))]
+    return [outcomes([row], lanes=1)[0] for row in range(len(TABLE))]
 
 
 def test_the_runs_end_in_every_way(alone):
@@ -44,12 +44,12 @@ def test_a_diverged_run_is_censored(alone):
     assert all(alone[row][:2] == (CAPS[row], False) for row in diverged)
 
 
-@pytest.mark.parametrize("width", WIDTHS)
-def test_width_lane_order_and_refill_change_nothing(alone, width):
-    rng = np.random.default_rng(width)
-    for count in (3, 16, len(TABLE), len(TABLE)):
+@pytest.mark.parametrize("lanes", [8, 16])
+def test_width_lane_order_refill_and_narrowing_change_nothing(alone, lanes):
+    rng = np.random.default_rng(lanes)
+    for count in (0, 1, 2, 3, 5, 9, 16, len(TABLE), len(TABLE)):
         rows = rng.permutation(len(TABLE))[:count]
-        assert outcomes(rows, width) == [alone[row] for row in rows]
+        assert outcomes(rows, lanes) == [alone[row] for row in rows]
 
 
 def test_a_probe_changes_nothing():

@@ -18,13 +18,13 @@ def as_candidate(s):
     return ratios | decay | epsilon | same
 
 
-def recorded(equations, formula, candidates, n_steps, seed=0, width=4):
+def recorded(equations, formula, candidates, n_steps, seed=0, lanes=None):
     layout = equations.prepare(formula, seed)
     M = len(layout.offsets) - 1
     items = (formula.n_variables, M * len(equations.memories), M, 1)
     history = History(*(np.zeros((len(candidates), n_steps + 1, n), np.float32) for n in items))
     table, caps = as_table(equations.parameters, candidates), np.full(len(candidates), n_steps)
-    return integrate(equations, layout, table, caps, Stop(), width=width, probe=history), history
+    return integrate(equations, layout, table, caps, Stop(), lanes=lanes, probe=history), history
 
 
 def assert_follows(symbols, clauses, runs, history, run=0, **equations):

@@ -1,0 +1,90 @@
+"""Between [item, lane] arrays and vectors.
+
+With fewer runs than a vector has room for, it holds several items, each with all its runs:
+two runs fill a vector of eight with four clauses.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from sim.kernel.control import INT64, Index, number_of
+from sim.kernel.lanes import INT32, Lanes, greatest
+
+
+@dataclass(frozen=True)
+class Packing:
+    width: int  # runs side by side
+    items: int  # in one vector
+
+    def split(self, x: Lanes) -> list[Lanes]:
+        return [x.pick(self._lanes_of([item])) for item in range(self.items)]
+
+    def repeat(self, x: Lanes) -> Lanes:
+        return x.pick(self._lanes_of([0] * self.items))
+
+    def greatest(self, x: Lanes) -> Lanes:
+        """Over the items, for each run."""
+        while (half := len(x) // 2) >= self.width:
+            x = greatest(x.pick(range(half)), x.pick(range(half, 2 * half)))
+        return x
+
+    def unzip(self, first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
+        """The even and the odd items."""
+        even, odd = (self._lanes_of(range(i, 2 * self.items, 2)) for i in (0, 1))
+        return first.pick(even, second), first.pick(odd, second)
+
+    def zip(self, even: Lanes, odd: Lanes) -> tuple[Lanes, Lanes]:
+        lanes = self._lanes_of([i + j for i in range(self.items) for j in (0, self.items)])
+        return even.pick(lanes[: len(even)], odd), even.pick(lanes[len(even) :], odd)
+
+    def _lanes_of(self, items: Sequence[int]) -> list[int]:
+        return [item * self.width + run for item in items for run in range(self.width)]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`rows[i]` is the vector that begins at item i, which must be aligned to the vector's size."""
+
+    builder: ir.IRBuilder
+    data: Any
+    packing: Packing
+
+    @property
+    def single(self) -> "Rows":
+        """The same array, one item at a time."""
+        return Rows(self.builder, self.data, Packing(self.packing.width, 1))
+
+    @property
+    def _length(self) -> int:
+        return self.packing.width * self.packing.items
+
+    def _address(self, item: Index | int) -> Any:
+        offset = self.builder.mul(number_of(item), INT64(self.packing.width))
+        vector = ir.VectorType(ir.FloatType(), self._length)
+        return self.builder.bitcast(self.builder.gep(self.data, [offset]), vector.as_pointer())
+
+    def __getitem__(self, item: Index | int) -> Lanes:
+        return Lanes(self.builder, self.builder.load(self._address(item), align=4 * self._length))
+
+    def __setitem__(self, item: Index | int, x: Lanes) -> None:
+        self.builder.store(x.vector, self._address(item), align=4 * self._length)
+
+    def gather(self, items: Sequence[Index]) -> Lanes:
+        parts = [self.single[item] for item in items]
+        while len(parts) > 1:
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [a.pick(range(2 * len(a)), b) for a, b in pairs]
+        return parts[0]
+
+    def repeated(self, item: int) -> Lanes:
+        return self.packing.repeat(self.single[item])
+
+    def prefetch(self, item: Index) -> None:
+        address = self.builder.bitcast(self._address(item), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INT32, INT32, INT32])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, "llvm.prefetch.p0")
+        self.builder.call(function, [address, INT32(0), INT32(3), INT32(1)])  # read, keep, data
