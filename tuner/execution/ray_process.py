@@ -13,7 +13,6 @@ import socket
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -28,8 +27,8 @@ from ray._private.authentication.authentication_token_setup import ensure_token_
 
 from tuner.errors import RunError
 from tuner.execution.ray_plan import Plan
+from tuner.execution.shifts import Foreman, first_line
 
-_RETRIES = 20  # of a task whose worker died; a task that kills every worker must end somewhere
 _TOKEN = "put the cluster's token in RAY_AUTH_TOKEN, or name its file in RAY_AUTH_TOKEN_PATH"
 
 Send = Callable[[tuple[str, Any]], None]
@@ -117,22 +116,11 @@ def _head(client: Any) -> str:
     raise TimeoutError
 
 
-def _on_worker(task: bytes) -> bytes:
+def _on_worker(address: tuple[str, int], secret: bytes, shift: int) -> None:
     """Travels as code, so it runs on a node that lacks the package and can say so."""
-    from tuner.execution.envelope import perform
+    from tuner.execution.shifts import Ticket, work_shift
 
-    return perform(task)
-
-
-def _finished(send: Send, key: int, future: "Future[bytes]") -> None:
-    if error := future.exception():
-        cause = getattr(error, "cause", error)
-        if isinstance(cause, ImportError):
-            send(("error", f"a Ray worker lacks dmm-tuner ({cause}); install it on every node"))
-        else:
-            send(("error", f"Ray could not finish a task: {_first_line(cause)}"))
-    else:
-        send(("done", (key, future.result())))
+    work_shift(Ticket(address, secret, shift))
 
 
 def _watch(own: _Node) -> None:
@@ -143,11 +131,12 @@ def _watch(own: _Node) -> None:
     os._exit(1)
 
 
-def _count_cores(send: Send) -> None:
+def _count_cores(send: Send, foreman: Foreman) -> None:
     """Nodes come and go."""
     before = None
     while True:
         if (cores := int(ray.cluster_resources().get("CPU", 0))) != before:
+            foreman.use_cores(cores)
             send(("cores", before := cores))
         time.sleep(1)
 
@@ -166,12 +155,13 @@ def _serve(plan: Plan, own: _Node, channel: Connection) -> None:
     if plan.takes_tasks:
         options = {"log_to_driver": False, "logging_level": logging.ERROR}
         ray.init(own.gcs_address, _temp_dir=own.temp_dir, **options)
-        Thread(target=_count_cores, args=[outbox.put], daemon=True).start()
+        call = ray.remote(num_cpus=1, max_retries=0)(_on_worker).remote
+        foreman = Foreman(own.node_ip_address, lambda ticket: call(*ticket).future(), outbox.put)
+        Thread(target=_count_cores, args=[outbox.put, foreman], daemon=True).start()
     signal.signal(signal.SIGTERM, partial(_leave, plan, own))
-    remote = ray.remote(num_cpus=1, max_retries=_RETRIES)(_on_worker)
     while True:
         key, task = channel.recv()
-        remote.remote(task).future().add_done_callback(partial(_finished, outbox.put, key))
+        foreman.submit(key, task)
 
 
 def _leave(plan: Plan, own: _Node, *_: Any) -> None:
@@ -181,10 +171,6 @@ def _leave(plan: Plan, own: _Node, *_: Any) -> None:
         raylet.terminate()
         raylet.wait()
     os._exit(0)
-
-
-def _first_line(error: BaseException) -> str:
-    return (str(error).strip() or type(error).__name__).splitlines()[0]
 
 
 def _main(channel: Connection) -> None:
@@ -200,7 +186,7 @@ def _main(channel: Connection) -> None:
         channel.send(("error", str(error)))
     except Exception as error:
         advice = "; try --threads" if plan.private else ""
-        channel.send(("error", f"Ray did not start: {_first_line(error)}{advice}"))
+        channel.send(("error", f"Ray did not start: {first_line(error)}{advice}"))
     os._exit(1)
 
 

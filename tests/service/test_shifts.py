@@ -1,0 +1,97 @@
+"""The foreman over real sockets, with threads where Ray would place a shift on a worker."""
+
+import socket
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import AuthenticationError
+from queue import SimpleQueue
+
+import pytest
+
+from tests.service.drivers import wait_for
+from tests.service.postgres import free_port
+from tuner.execution import shifts
+from tuner.execution.envelope import opened, sealed
+from tuner.execution.shifts import Foreman, work_shift
+
+
+def square(number, stop):
+    return number**2
+
+
+def die(task, stop):
+    raise SystemExit  # no Exception, so it ends the shift
+
+
+class Site:
+    def __init__(self, cores=2, work=work_shift):
+        self.news, self.tickets, self.shifts = SimpleQueue(), [], []
+        pool = ThreadPoolExecutor(cores)
+
+        def start(ticket):
+            self.tickets.append(ticket)
+            self.shifts.append(pool.submit(work, ticket))
+            return self.shifts[-1]
+
+        self.foreman = Foreman("127.0.0.1", start, self.news.put)
+        self.foreman.use_cores(cores)
+
+    def squares(self, numbers):
+        for number in numbers:
+            self.foreman.submit(number, sealed(square, number))
+        done = dict(self.news.get(timeout=30)[1] for _ in numbers)
+        return {key: opened(outcome) for key, outcome in done.items()}
+
+    def error(self):
+        self.foreman.submit(0, sealed(die, None))
+        kind, message = self.news.get(timeout=30)
+        assert kind == "error"
+        return message
+
+
+def test_many_tasks_take_one_shift_per_core_and_idle_shifts_end():
+    site = Site()
+    assert site.squares(range(200)) == {n: n * n for n in range(200)}
+    assert 1 <= len(site.shifts) <= 2
+    wait_for(lambda: all(shift.done() for shift in site.shifts), "the shifts to end", 30)
+    assert site.squares([300]) == {300: 90_000}
+
+
+def test_a_busy_shift_gives_up_its_core_in_time(monkeypatch):
+    monkeypatch.setattr(shifts, "_SHIFT_SECONDS", 0.002)
+    site = Site(cores=1)
+    assert site.squares(range(500)) == {n: n * n for n in range(500)}
+    assert len(site.shifts) > 1
+
+
+def test_a_task_that_kills_every_worker_ends_the_study():
+    site = Site(cores=1)
+    assert "lost its Ray worker 21 times" in site.error()
+    assert len(site.shifts) == 21
+
+
+def test_a_worker_that_cannot_reach_the_driver_says_so():
+    site = Site(work=lambda ticket: work_shift(ticket._replace(address=("127.0.0.1", free_port()))))
+    assert "cannot reach this machine at 127.0.0.1" in site.error()
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [(ImportError("no tuner"), "lacks dmm-tuner"), (OSError("crashed"), "start a worker: crashed")],
+)
+def test_workers_that_never_come(fault, message):
+    def work(ticket):
+        threading.Event().wait(0.001)
+        raise fault
+
+    assert message in Site(work=work).error()
+
+
+def test_a_caller_without_the_secret_gets_no_task_and_holds_nobody_up():
+    site = Site()
+    assert site.squares([2]) == {2: 4}
+    with pytest.raises(AuthenticationError):
+        work_shift(site.tickets[0]._replace(secret=b"guess"))
+    with socket.create_connection(site.tickets[0].address):  # says nothing
+        wait_for(lambda: all(shift.done() for shift in site.shifts), "the shifts to end", 30)
+        assert site.squares([3]) == {3: 9}

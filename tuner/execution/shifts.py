@@ -1,0 +1,165 @@
+"""Keep Ray's workers supplied with tasks, without a Ray call for each.
+
+Such a call costs milliseconds of CPU time, and a search makes thousands of short tasks. So one Ray
+call is a shift: its worker connects to the foreman, and takes task after task until there has been
+none for a while. Ray still places the shifts, and says when one is lost.
+"""
+
+import os
+import secrets
+import socket
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from multiprocessing import AuthenticationError
+from multiprocessing.connection import Connection, answer_challenge, deliver_challenge
+from queue import Empty, PriorityQueue
+from threading import RLock, Thread
+from typing import Any, NamedTuple
+
+from tuner.errors import RunError
+from tuner.execution.envelope import perform
+
+RETRIES = 20  # of a task whose worker died; a task that kills every worker must end somewhere
+_IDLE_SECONDS = 1.0
+_SHIFT_SECONDS = 10.0  # then another study on the cluster may have the core
+_OVER = b""
+
+
+class Ticket(NamedTuple):
+    address: tuple[str, int]
+    secret: bytes
+    shift: int
+
+
+def work_shift(ticket: Ticket) -> None:
+    """On a worker. Each side proves that it knows the secret before a task is opened."""
+    try:
+        line = socket.create_connection(ticket.address, timeout=60)
+    except OSError as error:
+        raise RunError(
+            f"the Ray node {socket.gethostname()} cannot reach this machine at "
+            f"{ticket.address[0]}, port {ticket.address[1]}: {error.strerror or error}"
+        ) from None
+    with line, _messages(line) as foreman, suppress(EOFError, ConnectionError):
+        answer_challenge(foreman, ticket.secret)
+        deliver_challenge(foreman, ticket.secret)
+        foreman.send_bytes(b"%d" % ticket.shift)
+        while (task := foreman.recv_bytes()) != _OVER:
+            foreman.send_bytes(perform(task))
+
+
+def _messages(line: socket.socket) -> Connection:
+    line.settimeout(None)
+    line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return Connection(os.dup(line.fileno()))
+
+
+class Foreman:
+    """`start` has Ray call `work_shift`. `report` hears ("done", ...) and ("error", ...)."""
+
+    def __init__(
+        self,
+        host: str,
+        start: Callable[[Ticket], "Future[None]"],
+        report: Callable[[tuple[str, Any]], None],
+    ) -> None:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        self._door = socket.create_server((host, 0), family=family, backlog=socket.SOMAXCONN)
+        self._start, self._report = start, report
+        self._secret, self._numbers = secrets.token_bytes(32), count()
+        self._waiting: PriorityQueue[tuple[int, bytes]] = PriorityQueue()
+        self._lock = RLock()  # over all that follows
+        self._shifts: dict[int, socket.socket | None] = {}  # None until the worker has come
+        self._losses: Counter[int] = Counter()  # by task
+        self._cores = self._unfinished = self._no_shows = 0
+        Thread(target=self._admit, daemon=True).start()
+
+    def submit(self, key: int, task: bytes) -> None:
+        with self._lock:
+            self._unfinished += 1
+            self._waiting.put((key, task))
+            self._hire()
+
+    def use_cores(self, cores: int) -> None:
+        with self._lock:
+            self._cores = cores
+            self._hire()
+
+    def _hire(self) -> None:
+        while len(self._shifts) < min(self._unfinished, max(self._cores, 1)):
+            ticket = Ticket(self._door.getsockname()[:2], self._secret, next(self._numbers))
+            self._shifts[ticket.shift] = None
+            self._start(ticket).add_done_callback(partial(self._ended, ticket.shift))
+
+    def _ended(self, shift: int, future: "Future[None]") -> None:
+        cause = getattr(error := future.exception(), "cause", error)
+        with self._lock:
+            if line := self._shifts.pop(shift):
+                with suppress(OSError):  # a machine that vanished would never hang up
+                    line.shutdown(socket.SHUT_RDWR)
+            else:
+                self._no_shows += 1
+            if isinstance(cause, ImportError):
+                self._fail(f"a Ray worker lacks dmm-tuner ({cause}); install it on every node")
+            elif isinstance(cause, RunError):
+                self._fail(str(cause))
+            elif self._no_shows > RETRIES + self._cores:
+                self._fail(f"Ray could not start a worker: {first_line(cause)}")
+            else:
+                self._hire()
+
+    def _fail(self, message: str) -> None:
+        self._report(("error", message))
+
+    def _admit(self) -> None:
+        while True:
+            try:
+                Thread(target=self._attend, args=[self._door.accept()[0]], daemon=True).start()
+            except ConnectionError:  # the caller has left already
+                continue
+            except (OSError, RuntimeError) as error:
+                return self._fail(f"cannot take on another Ray worker: {error}; limit --workers")
+
+    def _attend(self, line: socket.socket) -> None:
+        with line, suppress(OSError, EOFError, AuthenticationError), _messages(line) as worker:
+            deliver_challenge(worker, self._secret)
+            answer_challenge(worker, self._secret)
+            shift = int(worker.recv_bytes())
+            with self._lock:
+                if shift not in self._shifts:
+                    return
+                self._shifts[shift], self._no_shows = line, 0
+            end = time.monotonic() + _SHIFT_SECONDS
+            with suppress(Empty):
+                while time.monotonic() < end:
+                    key, task = self._waiting.get(timeout=_IDLE_SECONDS)
+                    if worker.poll():  # it died while idle, which is no fault of this task
+                        return self._waiting.put((key, task))
+                    self._have_done(worker, key, task)
+            worker.send_bytes(_OVER)
+
+    def _have_done(self, worker: Connection, key: int, task: bytes) -> None:
+        try:
+            worker.send_bytes(task)
+            outcome = worker.recv_bytes()
+        except (OSError, EOFError):
+            with self._lock:
+                self._losses[key] += 1
+                if self._losses[key] > RETRIES:
+                    self._unfinished -= 1
+                    self._fail(f"a task lost its Ray worker {RETRIES + 1} times; is memory short?")
+                else:
+                    self._waiting.put((key, task))
+            raise
+        with self._lock:
+            self._unfinished -= 1
+        self._report(("done", (key, outcome)))
+
+
+def first_line(error: BaseException | None) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0]
