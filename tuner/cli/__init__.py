@@ -4,7 +4,6 @@ import io
 import os
 import signal
 import sys
-from importlib.metadata import version as installed_version
 from typing import Annotated
 
 import typer
@@ -39,7 +38,9 @@ for command in (
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"dmm-tuner {installed_version('dmm-tuner')}")
+        from importlib.metadata import version
+
+        print(f"dmm-tuner {version('dmm-tuner')}")
         raise typer.Exit
 
 

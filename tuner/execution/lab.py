@@ -1,8 +1,7 @@
-"""The driver's side of a simulation: split it by instance, run the parts and join them."""
+"""The driver's side of a simulation: split it into tasks, run them and join the results."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +11,10 @@ from sim.runs import Solver, Stop
 from tuner.errors import RunError
 from tuner.execution.executor import Executor, Placement, Result
 from tuner.execution.executor import Task as AnyTask
+from tuner.execution.splitting import groups, ranges, seconds
 from tuner.execution.tasks import SKIP, Outcome, Task, run_task, time_steps
 from tuner.problems.source import InstanceSet
 from tuner.progress import Progress
-
-# In clause-steps of a whole vector of lanes, about 10 ns each.
-_SMALLEST_TASK = 3e6  # dwarfs the cost of sending it
-_LARGEST_TASK = 5e8  # little is lost with its worker
-_TASKS_PER_WORKER = 6  # so that all finish at about the same time
 
 
 class Lab(ExitStack):
@@ -35,6 +30,10 @@ class Lab(ExitStack):
         if self._started is None:
             self._started = self.enter_context(self._placement.start(self._progress))
         return self._started
+
+    @property
+    def workers(self) -> int:
+        return self._executor.workers
 
     def map(
         self, work: Callable[[AnyTask, Stop], Result], tasks: Sequence[AnyTask]
@@ -55,24 +54,21 @@ class Lab(ExitStack):
         """`caps` is [instance, candidate]. `done` hears of each batch of finished instances."""
         table = as_table(solver.parameters, candidates)
         rows = np.flatnonzero((caps != SKIP).any(axis=1))
-        work = float(caps[rows].max(axis=1) @ instances.clauses[rows])
-        parts = [rows[start:end] for start, end in self.shares(len(rows), work)]
-        tasks = [Task(solver, [instances.instances[i] for i in p], table, caps[p]) for p in parts]
+        costs, workers = seconds(instances.clauses[rows], caps[rows]), self.workers
+        columns = groups(costs, len(table), workers)
+        parts = [(rows[some], group) for some in ranges(costs, workers) for group in columns]
+        tasks = [
+            Task(solver, [instances.instances[i] for i in some], table[group], caps[some, group])
+            for some, group in parts
+        ]
         joined = Outcome(np.full(caps.shape, np.inf), {})
-        for part, outcome in zip(parts, self.map(run_task, tasks), strict=True):
-            joined.steps[part] = outcome.steps
-            for candidate, error in outcome.errors.items():
-                joined.errors.setdefault(candidate, f"{error} at N = {instances.size}")
-            if done:
-                done(len(part))
+        for (some, group), outcome in zip(parts, self.map(run_task, tasks), strict=True):
+            joined.steps[some, group] = outcome.steps
+            for column, error in outcome.errors.items():
+                joined.errors.setdefault(group.start + column, f"{error} at N = {instances.size}")
+            if done and group is columns[-1]:
+                done(len(some))
         return joined
-
-    def shares(self, n_items: int, work: float) -> list[tuple[int, int]]:
-        """Split items, which together take `work` clause-steps, into the ranges of tasks."""
-        workers = self._executor.workers
-        each = min(_TASKS_PER_WORKER, max(1, round(work / workers / _SMALLEST_TASK)))
-        n_tasks = min(n_items, max(workers * each, int(work / _LARGEST_TASK)))
-        return list(pairwise(np.linspace(0, n_items, n_tasks + 1).round().astype(int).tolist()))
 
     def seconds_per_step(
         self, solver: Solver, instances: InstanceSet, candidates: Sequence[Params], cap: int
@@ -82,4 +78,4 @@ class Lab(ExitStack):
         caps = np.full((len(some), len(candidates)), min(cap, 2000), np.int64)
         task = Task(solver, some, as_table(solver.parameters, candidates), caps)
         (totals,) = self.map(time_steps, [task])
-        return [float(seconds / max(steps, 1)) for seconds, steps in totals]
+        return [float(time / max(steps, 1)) for time, steps in totals]

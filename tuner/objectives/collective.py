@@ -15,6 +15,7 @@ import numpy as np
 from sim.avalanches import Avalanches
 from sim.parameters import Params, as_table
 from sim.runs import Stop
+from tuner.execution.splitting import ranges, seconds
 from tuner.execution.watching import WatchTask, as_equations
 from tuner.objectives.objective import Draw, Objective, Score
 from tuner.problems.source import InstanceSet
@@ -56,9 +57,10 @@ class Collective:
         equations = as_equations(bench.solver)
         table = as_table(equations.parameters, candidates)
         windows = [window(candidate["dt0"]) for candidate in candidates]
+        costs = seconds(instances.clauses, np.full((len(instances), len(table)), self.cap))
         tasks = [
-            WatchTask(equations, instances.instances[a:b], table, windows, self.cap, by_steps=True)
-            for a, b in bench.lab.shares(len(instances), self.cap * instances.clauses.sum())
+            WatchTask(equations, instances.instances[some], table, windows, self.cap, by_steps=True)
+            for some in ranges(costs, bench.lab.workers)
         ]
         by_candidate = np.concatenate(list(bench.lab.map(_watch, tasks))).transpose(2, 1, 0)
         error = f"the state became NaN or infinite at N = {instances.size}"

@@ -1,0 +1,60 @@
+"""However work is cut into tasks, all of it is done once and gives the same."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sim.parameters import as_table
+from sim.runs import Stop
+from sim.solvers import load_solver
+from tuner.execution import splitting
+from tuner.execution.executor import Placement
+from tuner.execution.lab import Lab
+from tuner.execution.splitting import groups, ranges
+from tuner.execution.tasks import SKIP, Task, run_task
+from tuner.problems.planted import PlantedSource
+from tuner.progress import Progress
+
+COSTS = st.lists(st.floats(1e-4, 1e4), max_size=60).map(np.array)
+WORKERS = st.sampled_from([1, 2, 7, 64, 1000])
+
+
+@given(COSTS, st.integers(1, 300), WORKERS)
+def test_the_parts_cover_everything_in_order(costs, candidates, workers):
+    for count, parts in [
+        (len(costs), ranges(costs, workers)),
+        (candidates, groups(costs, candidates, workers)),
+    ]:
+        pieces = [range(count)[part] for part in parts]
+        assert all(pieces) and [i for piece in pieces for i in piece] == list(range(count))
+
+
+def test_tasks_shrink_towards_the_end():
+    lengths = [part.stop - part.start for part in ranges(np.full(100, 0.01), 2)]
+    assert lengths == sorted(lengths, reverse=True) and lengths[0] <= 50 and lengths[-1] == 1
+
+
+def test_a_little_work_is_not_spread_over_a_large_cluster():
+    assert len(ranges(np.full(1000, 1e-4), 1000)) < 30
+
+
+def test_candidates_are_split_only_when_instances_run_short():
+    assert len(groups(np.full(100, 10.0), 64, 2)) == 1
+    assert len(groups(np.full(100, 10.0), 64, 1000)) == 8
+
+
+@pytest.mark.parametrize("workers", [1, 3, 40])
+def test_a_lab_gives_what_a_single_task_would(workers, monkeypatch):
+    monkeypatch.setattr(splitting, "_SHORTEST", 0)
+    monkeypatch.setattr(splitting, "_HANDING_OUT", 1e-9)
+    dmm, instances = load_solver("dmm"), PlantedSource(4.3, 0.08).draw(0, "test", 30, 7)
+    candidates = [{"zeta": 3e38} if i == 17 else {"beta": 20.0 + i} for i in range(21)]
+    caps = np.random.default_rng(0).choice([SKIP, 50, 400], (7, 21))
+    caps[2] = SKIP
+    whole = Task(dmm, instances.instances, as_table(dmm.parameters, candidates), caps)
+    done = []
+    with Lab(Placement(threads=True, workers=workers), Progress()) as lab:
+        outcome = lab.run(dmm, instances, candidates, caps, done.append)
+    assert np.array_equal(outcome.steps, run_task(whole, Stop()).steps)
+    assert np.isfinite(outcome.steps).any() and list(outcome.errors) == [17] and sum(done) == 6
