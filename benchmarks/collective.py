@@ -18,13 +18,13 @@ from sim.presets import PRESETS
 from sim.runs import Solver
 from sim.solvers import load_solver
 from sim.streams import stream
+from tuner.bench import Bench
 from tuner.execution.executor import Placement
 from tuner.execution.lab import Lab
 from tuner.objectives import Score, make_objective
 from tuner.objectives.steps import MeanSteps
 from tuner.problems.planted import PlantedSource
 from tuner.progress import Progress
-from tuner.samples import Bench
 
 SOURCE = PlantedSource(barthel.RATIO, barthel.P0)
 POPULATIONS = {"the default search space": np.inf, "within a factor of 3 of the paper's": 3}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sim import barthel
+from tuner.bench import Bench
 from tuner.execution.executor import Placement
 from tuner.execution.lab import Lab
 from tuner.measurement import measure
@@ -10,7 +11,6 @@ from tuner.objectives import make_objective
 from tuner.parameter_sets import Choice
 from tuner.problems.planted import PlantedSource
 from tuner.progress import Progress
-from tuner.samples import Bench
 from tuner.search.final_test import run_to_cap
 
 

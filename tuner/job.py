@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from tuner.bench import Bench
 from tuner.execution.lab import Lab
 from tuner.progress import Progress
-from tuner.samples import Bench
 from tuner.spec.study import Setup
 
 if TYPE_CHECKING:  # checking a study file needs no database library

@@ -33,8 +33,7 @@ class Measurement:
     @property
     def draws(self) -> int:
         """How many independent draws stand behind the objective."""
-        at_largest = self.objective and self.objective.name != "scaling"
-        used = self.samples[-1:] if at_largest else self.samples
+        used = self.samples[-len(self.objective.judged_sizes) :] if self.objective else self.samples
         return min(len(units(sample)) for sample in used)
 
     def document(self) -> dict[str, Any]:

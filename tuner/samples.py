@@ -1,19 +1,10 @@
-"""One candidate's runs at one size, and how they are obtained."""
+"""One candidate's runs at one size."""
 
 import math
-from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from statistics import NormalDist
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-
-from sim.parameters import Params
-from sim.runs import Solver
-from tuner.execution.lab import Lab
-from tuner.execution.tasks import SKIP
-from tuner.problems.source import InstanceSet
 
 Steps = NDArray[np.float64]
 
@@ -26,7 +17,10 @@ def median(steps: Steps) -> Steps:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A run that `cap` steps did not solve is censored: its entry is infinite, never a time."""
+    """A run that `cap` steps did not solve is censored: its entry is infinite, never a time.
+
+    The final test stores samples under these field names.
+    """
 
     size: int
     steps: Steps
@@ -46,136 +40,3 @@ class Sample:
     @property
     def solved(self) -> float:
         return float(np.isfinite(self.steps[: self.tried]).mean())
-
-
-# Given a candidate's index and its sample so far: a higher cap, or None if that is enough.
-NextCap = Callable[[int, Sample], int | None]
-
-# A long round looks at its results after these shares of the instances.
-_WAVES = (0.54, 0.68, 0.84, 1.0)
-_LONG_ROUND = 3e7  # clause-steps of one candidate
-
-
-@dataclass(frozen=True)
-class Bench:
-    """A solver and the workers that run it.
-
-    What a candidate runs depends on its own results alone, so its sample is the same in any
-    company and on any number of workers.
-    """
-
-    lab: Lab
-    solver: Solver
-    done: Callable[[int], None] | None = None
-
-    def to_cap(
-        self, instances: InstanceSet, candidates: Sequence[Params], cap: int
-    ) -> list[Sample]:
-        return self.deepen(instances, candidates, [cap] * len(candidates), lambda *_: None)
-
-    def to_median(
-        self,
-        instances: InstanceSet,
-        candidates: Sequence[Params],
-        guesses: Sequence[float],
-        limits: Sequence[int],
-        hasty: Container[int] = (),
-    ) -> list[Sample]:
-        """Stop each candidate once its median is known, or known to be above its limit.
-
-        The `hasty` ones need no share solved at their limit, and so may leave instances untried.
-        """
-
-        def next_cap(candidate: int, sample: Sample) -> int | None:
-            if sample.median is not None or sample.cap >= limits[candidate]:
-                return None
-            return cap_towards(_likely_past_median(sample), limits[candidate])
-
-        caps = [cap_towards(*pair) for pair in zip(guesses, limits, strict=True)]
-        return self.deepen(instances, candidates, caps, next_cap, hasty)
-
-    def deepen(
-        self,
-        instances: InstanceSet,
-        candidates: Sequence[Params],
-        first_caps: Sequence[int],
-        next_cap: NextCap,
-        hasty: Container[int] = (),
-    ) -> list[Sample]:
-        """Run in rounds of rising caps, repeating only the runs that are still unsolved.
-
-        A repeat starts over, which keeps workers free of state.
-        """
-        n = len(instances)
-        samples = [Sample(instances.size, np.full(n, np.inf), 0, instances.restarts)] * len(
-            candidates
-        )
-        caps = dict(enumerate(first_caps))
-        while caps:
-            work = instances.clauses.sum()
-            watched = [c for c in caps if c in hasty and caps[c] * work > _LONG_ROUND]
-            going = {c: replace(samples[c], cap=cap, tried=None) for c, cap in caps.items()}
-            ends = sorted({math.ceil(share * n) for share in _WAVES}) if watched else [n]
-            for start, end in pairwise([0, *ends]):
-                going = self._run(instances, candidates, going, slice(start, end))
-                for c in going:
-                    reviewed = c in watched and end < n
-                    samples[c] = _reviewed(going[c], end) if reviewed else going[c]
-                going = {c: samples[c] for c in going if samples[c].tried is None}
-            unsettled = (c for c in caps if not samples[c].error and samples[c].solved < 1)
-            caps = {c: higher for c in unsettled if (higher := next_cap(c, samples[c]))}
-        return samples
-
-    def _run(
-        self,
-        instances: InstanceSet,
-        candidates: Sequence[Params],
-        samples: dict[int, Sample],
-        rows: slice,
-    ) -> dict[int, Sample]:
-        """Take the unsolved runs among `rows` to each sample's cap."""
-        if not samples:
-            return {}
-        caps = np.full((len(instances), len(samples)), SKIP, np.int64)
-        for column, sample in enumerate(samples.values()):
-            caps[rows, column] = np.where(np.isinf(sample.steps[rows]), sample.cap, SKIP)
-        active = [candidates[c] for c in samples]
-        outcome = self.lab.run(self.solver, instances, active, caps, self.done)
-        spent = instances.clauses @ np.minimum(outcome.steps, np.maximum(caps, 0))
-        return {
-            c: replace(
-                sample,
-                steps=np.minimum(sample.steps, outcome.steps[:, column]),
-                clause_steps=sample.clause_steps + int(spent[column]),
-                error=sample.error or outcome.errors.get(column),
-            )
-            for column, (c, sample) in enumerate(samples.items())
-        }
-
-
-def _reviewed(sample: Sample, tried: int) -> Sample:
-    """What the first runs settle: the median is above the cap, or no higher than it is now."""
-    if np.isinf(sample.steps[:tried]).sum() > len(sample.steps) // 2:
-        return replace(sample, tried=tried)
-    if (cap := sample.median) is not None:
-        return replace(sample, cap=cap, steps=np.where(sample.steps <= cap, sample.steps, np.inf))
-    return sample
-
-
-def cap_towards(guess: float, limit: int) -> int:
-    """A cap just short of the limit would risk doing nearly all the work twice."""
-    return limit if guess > 0.6 * limit else max(1, math.ceil(guess))
-
-
-def _likely_past_median(sample: Sample) -> float:
-    """Steps are roughly log-normal over instances, with a deviation near 0.6 decades."""
-    z = NormalDist().inv_cdf
-    factor = 10 ** (0.6 * (z(0.58) - z(max(sample.solved, 0.01))))
-    return sample.cap * min(max(factor, 1.5), 10)
-
-
-def guess_median(size: int, smaller: Sample | None) -> float:
-    """A first cap. A poor guess costs time and changes no median, but may move a pruned bound."""
-    if smaller is None:
-        return 0.15 * size**2
-    return max(smaller.median or smaller.cap, 1) * (size / smaller.size) ** 2.3

@@ -7,7 +7,7 @@ import pytest
 import sim
 from tests.support import write_study
 from tests.tuner.in_process import run_stored
-from tuner import samples
+from tuner import bench
 from tuner.problems.planted import PlantedSource
 from tuner.tempering.ledger import Move
 
@@ -42,7 +42,7 @@ def assert_same_or_bounded(cut, full):
 )
 def test_temperings_chain_is_unchanged(tmp_path, monkeypatch, objective, waves):
     if waves:  # as on large formulas
-        monkeypatch.setattr(samples, "_LONG_ROUND", 0)
+        monkeypatch.setattr(bench, "_LONG_ROUND", 0)
     (result, early), (reference, full) = with_and_without(tmp_path, {"objective": objective})
     for cut, whole in zip(early.trials, full.trials, strict=True):
         assert_same_or_bounded(cut, whole)

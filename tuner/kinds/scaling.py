@@ -1,6 +1,6 @@
 """`kind: scaling`: median steps against the size for several solvers, and the law they follow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
@@ -9,10 +9,10 @@ from pydantic import BeforeValidator, Field
 
 from sim.parameters import Params
 from sim.streams import derive
+from tuner.caps import guess_median
 from tuner.job import Job
 from tuner.kinds import Document, Kind
 from tuner.kinds.tune import TuneStudy
-from tuner.samples import guess_median
 from tuner.search.leg import Leg
 from tuner.search.one_size import fastest, measured
 from tuner.search.selection import select
@@ -77,7 +77,8 @@ def _growing_curve(job: Job, study: ScalingStudy, series: Series) -> Iterator[Do
     points: list[Document] = []
     job.progress.begin(f"Sizes of {series.name}", len(study.sizes))
     for size in study.sizes:
-        measure = partial(_point, job, study, series, size, candidates, _guess(size, points))
+        guess = guess_median(size, ((p["size"], p["median"]) for p in points), exponent=3)
+        measure = partial(_point, job, study, series, size, candidates, guess)
         points.append(job.store.remember(f"points/{size}/{series.name}", candidates, measure))
         ended = points[-1]["median"] is None
         job.progress.advance(len(study.sizes) - len(points) + 1 if ended else 1, f"N = {size}")
@@ -117,12 +118,6 @@ def _searched(job: Job, study: ScalingStudy, series: Series, start: Params) -> P
     leg = Leg(tuning, tuning.search.sampler, [start], seed, arm=series.name, title=title)
     winner = select(job, leg, search(job, leg))[0].params
     return {name: winner[name] for name in start}
-
-
-def _guess(size: int, smaller: Sequence[Document]) -> float:
-    if not smaller:
-        return guess_median(size, None)
-    return float(max(smaller[-1]["median"], 1) * (size / smaller[-1]["size"]) ** 3)
 
 
 def _point(

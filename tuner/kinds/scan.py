@@ -6,9 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from sim.parameters import Params
+from tuner.caps import guess_median
 from tuner.job import Job
 from tuner.kinds import Document, Kind
-from tuner.samples import guess_median
 from tuner.spec.experiment import Experiment
 from tuner.spec.fields import at
 from tuner.spec.grid import Grid
@@ -55,7 +55,8 @@ def run(job: Job, study: ScanStudy) -> Document:
         for index in range(n_pieces):
             piece = going[index * len(going) // n_pieces : (index + 1) * len(going) // n_pieces]
             candidates = [point["params"] for point in piece]
-            guesses = [_guess(study.sizes, point["medians"]) for point in piece]
+            curves = (zip(study.sizes, point["medians"], strict=False) for point in piece)
+            guesses = [guess_median(size, curve, exponent=3, margin=1.25) for curve in curves]
             measure = partial(_medians, job, study, size, candidates, guesses)
             found = job.store.remember(f"medians/{size}/{index}", candidates, measure)
             for point, (median, error) in zip(piece, found, strict=True):
@@ -65,12 +66,6 @@ def run(job: Job, study: ScanStudy) -> Document:
         going = [point for point in going if point["medians"][-1] is not None]
         job.store.put("so_far", _document(study, points))
     return _document(study, points)
-
-
-def _guess(sizes: Sequence[int], medians: Sequence[int]) -> float:
-    if not medians:
-        return guess_median(sizes[0], None)
-    return 1.25 * max(medians[-1], 1) * (sizes[len(medians)] / sizes[len(medians) - 1]) ** 3
 
 
 def _medians(

@@ -15,22 +15,19 @@ import numpy as np
 from sim.avalanches import Avalanches
 from sim.parameters import Params, as_table
 from sim.runs import Stop
+from tuner.bench import Bench
 from tuner.execution.splitting import ranges, seconds
 from tuner.execution.watching import WatchTask, as_equations
 from tuner.objectives.objective import Draw, Objective, Score
 from tuner.problems.source import InstanceSet
-from tuner.samples import Bench, Sample, Steps
+from tuner.samples import Sample, Steps
 
 SHORT_RUN = 300  # steps
 
 
 @dataclass(frozen=True)
-class Collective:
+class Collective(Objective):
     name: ClassVar[str] = "collective"
-    per_decade: ClassVar[float] = 1.0
-
-    sizes: tuple[int, ...]
-    max_steps: int
 
     @property
     def cap(self) -> int:
@@ -77,8 +74,15 @@ class Collective:
             for scores, steps, solved, diverged in by_candidate
         ]
 
-    def needs_every_run(self, size: int) -> bool:
-        return False
+    def with_scores(
+        self, bench: Bench, instances: InstanceSet, candidates: Sequence[Params], full: list[Sample]
+    ) -> list[Sample]:
+        if instances.size != self.sizes[-1]:
+            return full
+        return [
+            replace(sample, scores=short.scores, error=sample.error or short.error)
+            for sample, short in zip(full, self.watch(bench, instances, candidates), strict=True)
+        ]
 
     def score_of(self, samples: Sequence[Sample]) -> Score:
         sample = samples[-1]
@@ -92,31 +96,12 @@ class Collective:
         value = steps[-1].mean(axis=-1).round(10)
         return value, value
 
-    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
-        return {}
-
     def notes(self) -> list[str]:
         where = f"at N = {self.sizes[-1]}, in runs of {self.cap} steps"
         return [f"value = mean log10 steps per system-wide avalanche {where}"]
 
     def warnings(self) -> list[str]:
         return ["`collective` predicts speed poorly; for a fast solver, set `objective: steps`"]
-
-
-def with_scores(
-    objective: Objective,
-    bench: Bench,
-    instances: InstanceSet,
-    candidates: Sequence[Params],
-    samples: list[Sample],
-) -> list[Sample]:
-    """Full runs on the instances, joined by what else the objective needs of that size."""
-    if not isinstance(objective, Collective) or instances.size != objective.sizes[-1]:
-        return samples
-    return [
-        replace(full, scores=short.scores, error=full.error or short.error)
-        for full, short in zip(samples, objective.watch(bench, instances, candidates), strict=True)
-    ]
 
 
 def window(dt0: float) -> float:

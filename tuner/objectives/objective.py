@@ -1,12 +1,14 @@
 """What every objective offers."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import ClassVar
 
 from sim.parameters import Params
+from tuner.bench import Bench
 from tuner.problems.source import InstanceSet
-from tuner.samples import Bench, Sample, Steps
+from tuner.samples import Sample, Steps
 
 Draw = Callable[[int], InstanceSet]  # the instances of a size
 
@@ -25,21 +27,19 @@ class Score:
         return next((sample.error for sample in self.samples if sample.error), None)
 
 
-class Objective(Protocol):
-    @property
-    def name(self) -> str: ...
+@dataclass(frozen=True)
+class Objective(ABC):
+    name: ClassVar[str]
+
+    sizes: tuple[int, ...]
+    max_steps: int
 
     @property
-    def sizes(self) -> tuple[int, ...]: ...
-
-    @property
+    @abstractmethod
     def penalty(self) -> float:
         """Values from here up belong to candidates with a censored median, and to no others."""
 
-    @property
-    def per_decade(self) -> float:
-        """What ten times the steps at the largest size adds to the value."""
-
+    @abstractmethod
     def score(
         self,
         bench: Bench,
@@ -52,18 +52,40 @@ class Objective(Protocol):
         Without thresholds every run goes to its end, which gives the same values.
         """
 
+    @abstractmethod
     def score_of(self, samples: Sequence[Sample]) -> Score:
         """From runs that have been made, smallest size first."""
 
-    def needs_every_run(self, size: int) -> bool:
-        """Whether the value depends on more than the median at this size."""
-
+    @abstractmethod
     def bounds(self, steps: Sequence[Steps]) -> tuple[Steps, Steps]:
         """The least and the most that the value can be, given each size's [..., run] steps."""
 
-    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
-        """The parts of the value, if it has any and they are known."""
-
+    @abstractmethod
     def notes(self) -> list[str]: ...
 
-    def warnings(self) -> list[str]: ...
+    def warnings(self) -> list[str]:
+        return []
+
+    @property
+    def judged_sizes(self) -> tuple[int, ...]:
+        """Those on which the value depends."""
+        return self.sizes[-1:]
+
+    @property
+    def per_decade(self) -> float:
+        """What ten times the steps at the largest size adds to the value."""
+        return 1.0
+
+    def needs_every_run(self, size: int) -> bool:
+        """Whether the value depends on more than the median at this size."""
+        return False
+
+    def with_scores(
+        self, bench: Bench, instances: InstanceSet, candidates: Sequence[Params], full: list[Sample]
+    ) -> list[Sample]:
+        """The candidates' full runs, joined by whatever else the value needs of these instances."""
+        return full
+
+    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
+        """The parts of the value, if it has any and they are known."""
+        return {}

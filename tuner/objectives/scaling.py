@@ -9,8 +9,10 @@ from typing import ClassVar
 import numpy as np
 
 from sim.parameters import Params
-from tuner.objectives.objective import Draw, Score
-from tuner.samples import Bench, Sample, Steps, guess_median, median
+from tuner.bench import Bench
+from tuner.caps import guess_after
+from tuner.objectives.objective import Draw, Objective, Score
+from tuner.samples import Sample, Steps, median
 
 C1, C2 = 2.0, 0.5
 
@@ -18,11 +20,9 @@ _NOISY = 12  # twice the norm of the weights for (25, 50, 100)
 
 
 @dataclass(frozen=True)
-class Scaling:
+class Scaling(Objective):
     name: ClassVar[str] = "scaling"
 
-    sizes: tuple[int, ...]
-    max_steps: int
     c1: float = C1
     c2: float = C2
 
@@ -51,6 +51,10 @@ class Scaling:
         return tuple(self._metric(unit) for unit in np.eye(3).tolist())
 
     @property
+    def judged_sizes(self) -> tuple[int, ...]:
+        return self.sizes
+
+    @property
     def per_decade(self) -> float:
         return self.weights[2]
 
@@ -77,7 +81,7 @@ class Scaling:
         found: list[list[Sample]] = [[] for _ in candidates]
         going = list(range(len(candidates)))
         for size in self.sizes:
-            guesses = [guess_median(size, found[c][-1] if found[c] else None) for c in going]
+            guesses = [guess_after(size, found[c]) for c in going]
             limits = [self._limit(found[c], thresholds[c]) for c in going]
             hasty = [i for i, c in enumerate(going) if thresholds[c] < self.penalty]
             active = [candidates[c] for c in going]
@@ -97,9 +101,6 @@ class Scaling:
         rest = self._metric([*(_log(sample.median or 0) for sample in smaller), 0])
         decades = min((threshold - rest) / self.per_decade, math.log10(self.max_steps))
         return min(self.max_steps, math.floor(10**decades) + 1)
-
-    def needs_every_run(self, size: int) -> bool:
-        return False
 
     def score_of(self, samples: Sequence[Sample]) -> Score:
         logs: list[float] = []

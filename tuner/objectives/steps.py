@@ -8,19 +8,17 @@ from typing import ClassVar
 import numpy as np
 
 from sim.parameters import Params
-from tuner.objectives.objective import Draw, Score
-from tuner.samples import Bench, Sample, Steps, cap_towards, guess_median
+from tuner.bench import Bench
+from tuner.caps import cap_towards, guess_median
+from tuner.objectives.objective import Draw, Objective, Score
+from tuner.samples import Sample, Steps
 
 UNSOLVED_FACTOR = 10  # an unsolved run counts as this many times the cap, as in PAR10
 
 
 @dataclass(frozen=True)
-class MeanSteps:
+class MeanSteps(Objective):
     name: ClassVar[str] = "steps"
-    per_decade: ClassVar[float] = 1.0
-
-    sizes: tuple[int, ...]
-    max_steps: int
 
     @property
     def penalty(self) -> float:
@@ -50,7 +48,7 @@ class MeanSteps:
             needed = 10 ** min(gap / (1 - sample.solved), 2)
             return cap_towards(sample.cap * min(max(2 * needed, 2.5), 8), self.max_steps)
 
-        guess = guess_median(instances.size, None)
+        guess = guess_median(instances.size)
         caps = list(map(first_cap, thresholds))
         return [self.score_of([s]) for s in bench.deepen(instances, candidates, caps, next_cap)]
 
@@ -71,14 +69,8 @@ class MeanSteps:
         value = _mean_log(steps[-1], UNSOLVED_FACTOR * self.max_steps)
         return value, value
 
-    def terms(self, medians: Sequence[int | None]) -> dict[str, float]:
-        return {}
-
     def notes(self) -> list[str]:
         return [f"value = mean log10 steps at N = {self.sizes[-1]}"]
-
-    def warnings(self) -> list[str]:
-        return []
 
 
 def _mean_log(steps: Steps, unsolved: int) -> Steps:

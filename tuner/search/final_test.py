@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from sim.parameters import Params
+from tuner.bench import Bench
 from tuner.job import Job
 from tuner.measurement import Measurement, measure
-from tuner.objectives.collective import with_scores
 from tuner.problems.source import InstanceSet
-from tuner.samples import Bench, Sample
+from tuner.samples import Sample
 from tuner.spec.search import SearchStudy
 
 
@@ -39,7 +39,7 @@ def final_test(
         instances = job.setup.source.draw(study.seed, "test", size, count)
         job.progress.begin(f"Fresh instances, N = {size}", len(instances))
         samples = run_to_cap(bench, instances, candidates, cap, cpu_time)
-        return list(map(_stored, with_scores(objective, bench, instances, candidates, samples)))
+        return list(map(_stored, objective.with_scores(bench, instances, candidates, samples)))
 
     inputs = [candidates, count, cpu_time]
     by_size = [job.store.remember(f"test/{n}", inputs, partial(run, n)) for n in sizes]

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from sim.parameters import Params
+from tuner.bench import Bench
+from tuner.caps import cap_towards
 from tuner.measurement import measure
 from tuner.problems.source import InstanceSet
-from tuner.samples import Bench, Sample, cap_towards
+from tuner.samples import Sample
 
 _GROWTH = 2.5  # of the cap, from round to round
 _PAST_THE_MEDIAN = 2.6  # standard errors of the share solved: beyond the median's interval

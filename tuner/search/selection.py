@@ -7,12 +7,12 @@ sizes. So the fastest trials race too, and one that another beats at every size 
 import math
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, TypedDict
+from typing import TypedDict
 
+from tuner.caps import guess_after
 from tuner.errors import RunError
 from tuner.job import Job
-from tuner.objectives.collective import with_scores
-from tuner.samples import Sample, guess_median
+from tuner.samples import Sample
 from tuner.search.leg import Leg
 from tuner.trials import Trial, ranked
 
@@ -69,14 +69,13 @@ def _race(job: Job, leg: Leg, entrants: Sequence[Trial]) -> list[Finalist]:
     for size in leg.sizes:
         instances = job.setup.source.draw(leg.seed, "selection", size, study.selection.instances)
         if study.search.early_stopping and not objective.needs_every_run(size):
-            smaller: Any = by_size[-1] if by_size else [None] * len(entrants)
-            guesses = [guess_median(size, sample) for sample in smaller]
+            guesses = [guess_after(size, (s[c] for s in by_size)) for c in range(len(entrants))]
             by_size.append(
                 job.bench.to_median(instances, candidates, guesses, [cap] * len(guesses))
             )
         else:
             by_size.append(job.bench.to_cap(instances, candidates, cap))
-        by_size[-1] = with_scores(objective, job.bench, instances, candidates, by_size[-1])
+        by_size[-1] = objective.with_scores(job.bench, instances, candidates, by_size[-1])
         job.progress.advance()
 
     scores = [objective.score_of(samples) for samples in zip(*by_size, strict=True)]
