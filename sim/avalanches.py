@@ -48,13 +48,13 @@ def find_avalanches(
     those need more than `MOST_BYTES`.
     """
     from sim.kernel.flips import new_watch  # imports Numba
-    from sim.kernel.integrator import integrate, width_for
+    from sim.kernel.integrator import integrate, native_lanes, width_for
 
     lengths = np.array(np.broadcast_to(windows, len(table)), np.float64)
     if not (lengths > 0).all():
         raise ValueError(f"a window must be above 0, not {lengths.min():g}")
     N, graph = len(layout.start), neighbours(layout)
-    width = width_for(len(table))
+    width = width_for(len(table), native_lanes())
     fitting = MOST_BYTES // (width * 8 * (N // 64 + 4))
     largest = 1 << max(fitting.bit_length() - 1, 0)
     capacity = min(1 << (8 * N).bit_length(), largest)

@@ -2,9 +2,9 @@
 
 import hashlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Real
 
 import numpy as np
@@ -35,6 +35,7 @@ class Equations:
 
     @cached_property
     def fingerprint(self) -> str:
+        """Stored with studies, so the fields of `Memory`, `Program` and `Step` must not change."""
         constants = [(p.name, p.default if p.optional else None) for p in self.parameters]
         text = repr((constants, self.memories, self.force, self.advance))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -45,9 +46,14 @@ class Equations:
     def run(
         self, prepared: Layout, table: NDArray[np.float32], caps: NDArray[np.int64], stop: Stop
     ) -> Runs:
-        from sim.kernel.integrator import integrate  # imports Numba
+        return _integrate()(self, prepared, table, caps, stop)
 
-        return integrate(self, prepared, table, caps, stop)
+
+@cache
+def _integrate() -> Callable[..., Runs]:
+    from sim.kernel.integrator import integrate  # imports Numba
+
+    return integrate
 
 
 def trace(model_class: type[Model], name: str) -> Equations:

@@ -19,6 +19,7 @@ inlined = numba.njit(**INLINED)
 allocating = numba.njit(**_INNER)
 
 
+@cache
 def cached(function: Callable[..., Any], variant: str = "") -> Any:
     """Compile a function that Python calls, releasing the GIL.
 

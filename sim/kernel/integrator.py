@@ -1,31 +1,24 @@
-"""Lay out the runs and call the compiled loop."""
+"""Lay out the runs and call the compiled loop. A short run takes microseconds, so these count."""
 
 import threading
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.equations import Equations
 from sim.kernel.compiling import cached, cpu_features
 from sim.kernel.loop import run_queue
-from sim.kernel.state import Floats, Queue
+from sim.kernel.state import Floats, Integers
 from sim.kernel.variant import Variant
 from sim.layout import Layout
 from sim.runs import Runs, Stop
 
-
-class _Kernel(NamedTuple):
-    """What all calls with one model, size of vector and kind of probe share."""
-
-    run_queue: Any
-    variant: Variant
-    memory_starts: Floats
-
-
-_kernels: dict[tuple[str, int, type], _Kernel] = {}
-_kernels_lock = threading.Lock()
+_kernels: dict[tuple[str, int, type], Callable[..., None]] = {}
+_compiling = threading.Lock()
 
 
 def integrate(
@@ -38,29 +31,25 @@ def integrate(
     lanes: int | None = None,
     probe: Any = None,
 ) -> Runs:
-    """Run each row of `table`. The lanes in a vector change the speed, never the result."""
-    # Copies, because Numba compiles again for read-only arrays, which is how Ray delivers them.
+    """Run each row of `table`. `lanes`, a power of two up to 16, changes only the speed."""
+    # Copies, because the loop is compiled for these types alone, and no longer checks them.
     table, caps = np.array(table, np.float32, order="C"), np.array(caps, np.int64)
-    if table.shape != (*caps.shape, len(equations.parameters)) or caps.ndim != 1:
+    if caps.ndim != 1 or table.shape != (len(caps), len(equations.parameters)):
         raise ValueError(
             f"expected one cap and {len(equations.parameters)} parameters for each run, "
             f"not arrays of the shapes {caps.shape} and {table.shape}"
         )
-    kernel = _kernel(equations, lanes or native_lanes(), type(probe))
-    memories, N, M = equations.memories, len(layout.start), len(layout.offsets) - 1
-    runs = Runs.unsolved(caps, N)
-    queue = Queue(
-        order=(-caps).argsort(kind="stable"),  # long runs first, so that short ones fill gaps
-        table=table,
-        caps=caps,
-        memory_starts=kernel.memory_starts,
-        memory_ceilings=np.array([m.high * (M if m.per_clause else 1) for m in memories], "f4"),
-        steps=runs.steps,
-        solved=runs.solved,
-        assignments=runs.assignments,
-        diverged=runs.diverged,
-    )
-    kernel.run_queue(kernel.variant, layout, queue, width_for(len(table), lanes), stop.flag, probe)
+    lanes = lanes or native_lanes()
+    width, runs = width_for(len(caps), lanes), Runs.unsolved(caps, len(layout.start))
+    # Long runs go first, so that short ones fill the gaps.
+    order = (-caps).argsort(kind="stable") if len(caps) > width else _in_order(len(caps))
+    queue = order, table, caps, runs.steps, runs.solved, runs.assignments, runs.diverged
+    arguments = layout, queue, width, stop.flag, probe
+    key = (equations.fingerprint, lanes, type(probe))
+    if key not in _kernels:
+        with _compiling:
+            _kernels[key] = _kernels.get(key) or _compiled(equations, lanes, arguments, repr(key))
+    _kernels[key](*arguments)
     return runs
 
 
@@ -69,18 +58,20 @@ def native_lanes() -> int:
     return 16 if "+avx512f" in cpu_features() else 8
 
 
-def width_for(n_runs: int, lanes: int | None = None) -> int:
+def width_for(n_runs: int, lanes: int) -> int:
     """How many runs start side by side: a power of two, up to the lanes in a vector."""
-    return min(1 << max(n_runs - 1, 0).bit_length(), lanes or native_lanes())
+    return lanes if n_runs >= lanes else 1 << max(n_runs - 1, 0).bit_length()
 
 
-def _kernel(equations: Equations, lanes: int, probe: type) -> _Kernel:
-    key = (equations.fingerprint, lanes, probe)
-    with _kernels_lock:
-        if key not in _kernels:
-            _kernels[key] = _Kernel(
-                cached(run_queue, repr(key)),
-                Variant(equations, lanes),
-                np.array([memory.start for memory in equations.memories], np.float32),
-            )
-        return _kernels[key]
+@cache
+def _in_order(n_runs: int) -> Integers:
+    return np.arange(n_runs, dtype=np.int64)
+
+
+def _compiled(
+    equations: Equations, lanes: int, arguments: tuple[Any, ...], name: str
+) -> Callable[..., None]:
+    rules = [(m.start, m.high, m.per_clause) for m in equations.memories]
+    model = Variant(equations, lanes), np.array(rules, np.float64).reshape(-1, 3)
+    signature = tuple(map(numba.typeof, (*model, *arguments)))
+    return partial(cached(run_queue, name).compile(signature), *model)

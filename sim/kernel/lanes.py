@@ -139,11 +139,11 @@ class Lanes:
 
 def least(a: Lanes, b: Lanes) -> Lanes:
     """Of numbers without a sign. They order as their bits do, which more of a CPU can compare."""
-    return a.apply("least" if len(a) > 1 else "min", b)
+    return a.apply("least" if len(a) > 1 else "min", b)  # one integer would leave the vector unit
 
 
 def greatest(a: Lanes, b: Lanes) -> Lanes:
-    """Of numbers without a sign. NaN counts as the greatest."""
+    """Of numbers without a sign, among which NaN is the greatest."""
     return a.apply("greatest", b)
 
 

@@ -15,9 +15,16 @@ _SAFE_SPEED = 1e28  # no sum of such speeds overflows
 
 
 def run_queue(
-    k: Variant, layout: Layout, queue: Queue, width: int, stop: NDArray[np.uint8], probe: Any
+    k: Variant,
+    memories: NDArray[np.float64],  # [memory, (start, high, per_clause)]
+    layout: Layout,
+    queue_fields: tuple[Any, ...],
+    width: int,
+    stop: NDArray[np.uint8],
+    probe: Any,
 ) -> None:
-    n_memories, N, M = len(queue.memory_starts), len(layout.start), len(layout.offsets) - 1
+    queue = Queue(*queue_fields)
+    n_memories, N, M = len(memories), len(layout.start), len(layout.offsets) - 1
     n_constants = queue.table.shape[1] + n_memories
     s = new_state(n_constants, n_memories, N, M, width)
     waiting = unfinished = len(queue.order)
@@ -25,7 +32,7 @@ def run_queue(
         while (waiting or unfinished > width // 2) and not stopped(stop):
             for lane in range(width if waiting else 0):
                 if waiting and s.run[lane] < 0:
-                    _begin(layout, s, lane, queue, queue.order[-waiting])
+                    _begin(memories, layout, s, lane, queue, queue.order[-waiting])
                     waiting -= 1
             clause_pass(k, layout, s)
             observe(probe, s)
@@ -46,7 +53,9 @@ def run_queue(
 
 
 @inlined
-def _begin(layout: Layout, s: State, lane: int, queue: Queue, run: int) -> None:
+def _begin(
+    memories: NDArray[np.float64], layout: Layout, s: State, lane: int, queue: Queue, run: int
+) -> None:
     s.run[lane], s.step[lane], s.seat[lane] = run, 0, lane
     n_parameters = queue.table.shape[1]
     for i in range(n_parameters):
@@ -57,9 +66,10 @@ def _begin(layout: Layout, s: State, lane: int, queue: Queue, run: int) -> None:
         s.distance[2 * n, lane] = v < 0
         s.distance[2 * n + 1, lane] = v > 0
     for i in range(len(s.memories)):
-        s.constants[n_parameters + i, lane] = queue.memory_ceilings[i]
+        start, high, per_clause = memories[i, 0], memories[i, 1], memories[i, 2]
+        s.constants[n_parameters + i, lane] = high * len(s.cost) if per_clause else high
         for m in range(len(s.cost)):
-            s.memories[i, m, lane] = queue.memory_starts[i]
+            s.memories[i, m, lane] = start
     s.dt[0, lane] = 0
 
 
@@ -75,6 +85,7 @@ def _has_ended(layout: Layout, s: State, lane: int, queue: Queue) -> bool:
         return True
     if s.fastest[0, lane] < _SAFE_SPEED:
         return False
+    # A run has diverged when its speeds no longer have a finite sum.
     total = np.float32(0)
     for n in range(len(s.v)):
         total += abs(s.push[2 * n, lane] - s.push[2 * n + 1, lane])

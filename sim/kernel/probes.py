@@ -26,6 +26,7 @@ def observe(probe: Any, state: State) -> None:
     raise NotImplementedError("only compiled code can call observe()")
 
 
+# LLVM inlines these. With Numba's own inlining, the loop that replaces its state never ends.
 @overload(observe, strict=False, jit_options=INLINED)
 def _observe(probe: Any, state: Any) -> Callable[..., None]:
     if isinstance(probe, types.NoneType):

@@ -37,8 +37,6 @@ class Queue(NamedTuple):
     order: Integers
     table: Floats  # [run, parameter]
     caps: Integers
-    memory_starts: Floats
-    memory_ceilings: Floats
     steps: Integers
     solved: NDArray[np.bool_]
     assignments: NDArray[np.bool_]
@@ -47,7 +45,10 @@ class Queue(NamedTuple):
 
 @inlined
 def _padded(rows: int) -> int:
-    """So that every array is aligned at every width, and ends with a whole vector."""
+    """So that every array is aligned at every width, and ends with a whole vector.
+
+    Vectors spill into the padding. That of `push` stays 0, and so never counts as the fastest.
+    """
     return -(-rows // VECTOR) * VECTOR
 
 
@@ -64,7 +65,7 @@ def new_state(n_constants: int, n_memories: int, N: int, M: int, width: int) -> 
     block = np.zeros(end * width + VECTOR, np.float32)
     skip = -np.int64(block.ctypes.data // 4) % VECTOR
     rows = block[skip : skip + end * width].reshape(end, width)
-    lanes = np.full((3, width), -1, np.int64)
+    places = np.full((3, width), -1, np.int64)
     return State(
         rows,
         rows[:n_constants],
@@ -76,9 +77,9 @@ def new_state(n_constants: int, n_memories: int, N: int, M: int, width: int) -> 
         rows[dt:worst],
         rows[worst:fastest],
         rows[fastest:end],
-        lanes[0],
-        lanes[1],
-        lanes[2],
+        places[0],
+        places[1],
+        places[2],
     )
 
 
