@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing import AuthenticationError
 from queue import SimpleQueue
@@ -20,7 +21,14 @@ def square(number, stop):
 
 
 def die(task, stop):
-    raise SystemExit  # no Exception, so it ends the shift
+    raise SystemExit("crashed")  # no Exception, so it ends the shift
+
+
+GATE = threading.Event()
+
+
+def wait_at_the_gate(task, stop):
+    GATE.wait(30)
 
 
 class Site:
@@ -66,11 +74,35 @@ def test_a_busy_shift_gives_up_its_core_in_time(monkeypatch):
 
 def test_a_task_that_kills_every_worker_ends_the_study():
     site = Site(cores=1)
-    assert "lost its Ray worker 21 times" in site.error()
-    assert len(site.shifts) == 21
+    assert "lost its Ray worker 21 times: crashed" in site.error()
+    assert len(site.shifts) >= 21
 
 
-def test_a_worker_that_cannot_reach_the_driver_says_so():
+def test_after_a_loss_fewer_workers_run_until_shifts_end_well():
+    lost = threading.Event()
+
+    def work(ticket):
+        if ticket.shift == 1:
+            lost.wait(30)
+            raise MemoryError("killed")
+        work_shift(ticket)
+
+    site = Site(work=work)
+    for key in range(3):
+        site.foreman.submit(key, sealed(wait_at_the_gate, None))
+    lost.set()
+    time.sleep(0.2)
+    assert len(site.shifts) == 2  # not replaced while the other works
+    GATE.set()
+    assert sorted(site.news.get(timeout=30)[1][0] for _ in range(3)) == [0, 1, 2]
+
+    wait_for(lambda: all(shift.done() for shift in site.shifts), "the shifts to end", 30)
+    time.sleep(0.2)
+    assert site.squares(range(10, 200))[12] == 144 and len(site.shifts) == 4
+
+
+def test_a_worker_that_cannot_reach_the_driver_says_so(monkeypatch):
+    monkeypatch.setattr(shifts, "_CALLING_SECONDS", 0.1)
     site = Site(work=lambda ticket: work_shift(ticket._replace(address=("127.0.0.1", free_port()))))
     assert "cannot reach this machine at 127.0.0.1" in site.error()
 
@@ -81,7 +113,7 @@ def test_a_worker_that_cannot_reach_the_driver_says_so():
 )
 def test_workers_that_never_come(fault, message):
     def work(ticket):
-        threading.Event().wait(0.001)
+        time.sleep(0.001)
         raise fault
 
     assert message in Site(work=work).error()

@@ -41,7 +41,7 @@ class Lab(ExitStack):
         try:
             yield from self._executor.map(work, tasks)
         except (MemoryError, OSError) as error:
-            raise RunError(f"a worker cannot go on: {error or 'out of memory'}") from None
+            raise RunError(f"a worker cannot go on: {str(error) or 'out of memory'}") from None
 
     def run(
         self,

@@ -5,6 +5,7 @@ call is a shift: its worker connects to the foreman, and takes task after task u
 none for a while. Ray still places the shifts, and says when one is lost.
 """
 
+import math
 import os
 import secrets
 import socket
@@ -27,6 +28,7 @@ from tuner.execution.envelope import perform
 RETRIES = 20  # of a task whose worker died; a task that kills every worker must end somewhere
 _IDLE_SECONDS = 1.0
 _SHIFT_SECONDS = 10.0  # then another study on the cluster may have the core
+_CALLING_SECONDS = 60.0
 _OVER = b""
 
 
@@ -38,14 +40,7 @@ class Ticket(NamedTuple):
 
 def work_shift(ticket: Ticket) -> None:
     """On a worker. Each side proves that it knows the secret before a task is opened."""
-    try:
-        line = socket.create_connection(ticket.address, timeout=60)
-    except OSError as error:
-        raise RunError(
-            f"the Ray node {socket.gethostname()} cannot reach this machine at "
-            f"{ticket.address[0]}, port {ticket.address[1]}: {error.strerror or error}"
-        ) from None
-    with line, _messages(line) as foreman, suppress(EOFError, ConnectionError):
+    with _call(*ticket.address) as line, _messages(line) as foreman:
         answer_challenge(foreman, ticket.secret)
         deliver_challenge(foreman, ticket.secret)
         foreman.send_bytes(b"%d" % ticket.shift)
@@ -53,14 +48,34 @@ def work_shift(ticket: Ticket) -> None:
             foreman.send_bytes(perform(task))
 
 
+def _call(host: str, port: int) -> socket.socket:
+    patience = time.monotonic() + _CALLING_SECONDS
+    while True:
+        try:
+            return socket.create_connection((host, port), timeout=_CALLING_SECONDS)
+        except OSError as error:
+            if time.monotonic() > patience:
+                raise RunError(
+                    f"the Ray node {socket.gethostname()} cannot reach this machine at {host}, "
+                    f"port {port}: {error.strerror or error}"
+                ) from None
+            time.sleep(_CALLING_SECONDS / 30)
+
+
 def _messages(line: socket.socket) -> Connection:
     line.settimeout(None)
     line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    line.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # firewalls drop a silent line
+    if hasattr(socket, "TCP_KEEPIDLE"):
+        line.setsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPIDLE, 60)
     return Connection(os.dup(line.fileno()))
 
 
 class Foreman:
-    """`start` has Ray call `work_shift`. `report` hears ("done", ...) and ("error", ...)."""
+    """`start` has Ray call `work_shift`. `report` hears ("done", ...) and ("error", ...).
+
+    One thread admits workers, and one attends to each. Ray's own thread tells of ended shifts.
+    """
 
     def __init__(
         self,
@@ -77,6 +92,8 @@ class Foreman:
         self._shifts: dict[int, socket.socket | None] = {}  # None until the worker has come
         self._losses: Counter[int] = Counter()  # by task
         self._cores = self._unfinished = self._no_shows = 0
+        self._room = math.inf  # for shifts; less after a loss, since memory may be short
+        self._last_loss = "no cause is known"
         Thread(target=self._admit, daemon=True).start()
 
     def submit(self, key: int, task: bytes) -> None:
@@ -91,7 +108,7 @@ class Foreman:
             self._hire()
 
     def _hire(self) -> None:
-        while len(self._shifts) < min(self._unfinished, max(self._cores, 1)):
+        while len(self._shifts) < min(self._unfinished, max(self._cores, 1), self._room):
             ticket = Ticket(self._door.getsockname()[:2], self._secret, next(self._numbers))
             self._shifts[ticket.shift] = None
             self._start(ticket).add_done_callback(partial(self._ended, ticket.shift))
@@ -102,14 +119,18 @@ class Foreman:
             if line := self._shifts.pop(shift):
                 with suppress(OSError):  # a machine that vanished would never hang up
                     line.shutdown(socket.SHUT_RDWR)
-            else:
+            elif not self._shifts:
                 self._no_shows += 1
+            if error:
+                self._room, self._last_loss = max(len(self._shifts), 1), first_line(cause or error)
+            else:
+                self._room += 1
             if isinstance(cause, ImportError):
                 self._fail(f"a Ray worker lacks dmm-tuner ({cause}); install it on every node")
             elif isinstance(cause, RunError):
                 self._fail(str(cause))
-            elif self._no_shows > RETRIES + self._cores:
-                self._fail(f"Ray could not start a worker: {first_line(cause)}")
+            elif self._no_shows > RETRIES:
+                self._fail(f"Ray could not start a worker: {self._last_loss}")
             else:
                 self._hire()
 
@@ -152,7 +173,7 @@ class Foreman:
                 self._losses[key] += 1
                 if self._losses[key] > RETRIES:
                     self._unfinished -= 1
-                    self._fail(f"a task lost its Ray worker {RETRIES + 1} times; is memory short?")
+                    self._fail(f"a task lost its Ray worker {RETRIES + 1} times: {self._last_loss}")
                 else:
                     self._waiting.put((key, task))
             raise
@@ -161,5 +182,5 @@ class Foreman:
         self._report(("done", (key, outcome)))
 
 
-def first_line(error: BaseException | None) -> str:
+def first_line(error: BaseException) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[0]
