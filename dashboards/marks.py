@@ -92,6 +92,12 @@ def colour_bar(label: str) -> dict[str, Any]:
     return {"title": {"text": label, "side": "right"}, "thickness": 14, "outlinewidth": 0}
 
 
+def up_to_cap(interval: Sequence[float | None], cap: int) -> list[float]:
+    """Of steps, for a log axis. An upper end that the data leave open is drawn at the cap."""
+    low, high = interval
+    return [max(low or 1, 1), max(cap if high is None else high, 1)]
+
+
 def error_bars(values: Values, intervals: Sequence[Values | None]) -> dict[str, Any]:
     """For a trace's `error_x` or `error_y`. An unknown end gets no bar."""
 

@@ -1,13 +1,14 @@
 """Numbers as a reader sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
-def number(value: float | None, digits: int = 3) -> str:
+def number(value: float | None) -> str:
     if value is None:
         return "?"
-    whole = isinstance(value, int) or abs(value) >= 10**digits - 0.5
-    return f"{value:,.0f}" if whole else f"{value:.{digits}g}"
+    whole = isinstance(value, int) or abs(value) >= 999.5
+    return f"{value:,.0f}" if whole else f"{value:.3g}"
 
 
 def span(interval: Sequence[float | None]) -> str:
@@ -16,3 +17,10 @@ def span(interval: Sequence[float | None]) -> str:
 
 def estimate(value: float | None, interval: Sequence[float | None] | None) -> str:
     return f"{number(value)} ({span(interval)})" if interval else number(value)
+
+
+def median_text(test: Mapping[str, Any], index: int) -> str:
+    """Of a measurement, at its size with this index."""
+    if test["medians"][index] is None:
+        return f"> {test['max_steps']:,}"
+    return estimate(test["medians"][index], test["median_intervals"][index])

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dashboards.blocks import Block, Chart, Link, Note, Page, Table, Tick
+from dashboards.labels import objective_label, value_axis
 from dashboards.marks import add_series
-from dashboards.search.answer import median_text, parameter_table, speedup, value_text
+from dashboards.numbers import median_text
+from dashboards.search.answer import parameter_table, speedup, value_text
 from dashboards.search.progress import best_so_far, trial_axis
 from dashboards.search.speed import scaling_chart
-from dashboards.search.trials import last_stage, objective_label, value_axis
+from dashboards.search.trials import last_stage
 from dashboards.style import axis, new_figure
 from dashboards.view import Row, StudyView
 

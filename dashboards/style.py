@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -51,6 +51,12 @@ def new_figure(x: Axis, y: Axis, height: int = 380, **layout: Any) -> go.Figure:
 def axis(title: str, **options: Any) -> Axis:
     """The title is Plotly markup, as in `x<sub>s</sub>`; pass a user's text through `plain`."""
     return {"title": {"text": title}} | options
+
+
+def even_axis(title: str, labels: Sequence[str]) -> Axis:
+    """For data at 0, 1, 2 and so on, whatever the labels say."""
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels)}
+    return axis(title, range=[-0.5, len(labels) - 0.5], showgrid=False, **ticks)
 
 
 def log_axis(title: str, ticks: Iterable[float] = (), **options: Any) -> Axis:

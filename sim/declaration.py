@@ -8,10 +8,8 @@ from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from sim.model import DT0, Memory, Model
-from sim.parameters import Parameter
+from sim.parameters import FLOAT32_MAX, Parameter
 
 _MEMBERS = ("parameters", "memories", "force", "rates")
 
@@ -101,6 +99,6 @@ def _numbers(entry: object, *fields: str) -> Iterator[float]:
         value = getattr(entry, field)
         if not isinstance(value, Real) or math.isnan(value):
             raise ValueError(f"{field} must be a plain number, not {value!r}")
-        if float(np.finfo(np.float32).max) < abs(float(value)) < math.inf:
+        if FLOAT32_MAX < abs(float(value)) < math.inf:
             raise ValueError(f"{field} is too large for float32; for no bound, write math.inf")
         yield float(value)

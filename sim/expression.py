@@ -13,6 +13,8 @@ from typing import NamedTuple, NoReturn, Union
 
 import numpy as np
 
+from sim.parameters import FLOAT32_MAX
+
 Operand = Union["Value", float]
 
 ARITHMETIC = (
@@ -166,7 +168,7 @@ def as_value(operand: object) -> Value:
         return operand
     if not isinstance(operand, Real):
         raise TypeError(f"expected a number, not {operand!r}")
-    if float(np.finfo(np.float32).max) < abs(float(operand)) < math.inf:
+    if FLOAT32_MAX < abs(float(operand)) < math.inf:
         raise ValueError(f"{float(operand):g} is too large for float32, which ends at 3.4e38")
     return Value("constant", constant=float(np.float32(float(operand))))
 

@@ -35,6 +35,15 @@ def lay_out(formula: Formula, seed: int) -> Layout:
     )
 
 
+def occurrences(layout: Layout) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
+    """`rows` and `clauses`: literal l occurs in `clauses[rows[l]:rows[l + 1]]`, in their order."""
+    lengths = np.diff(layout.offsets)
+    clause = np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths)
+    counts = np.bincount(layout.literals, minlength=2 * len(layout.start))
+    rows = np.concatenate([[0], counts]).cumsum(dtype=np.int64)
+    return rows, clause[np.argsort(layout.literals, kind="stable")]
+
+
 def _without_redundancy(
     literals: NDArray[np.int64], lengths: NDArray[np.int64], n_variables: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

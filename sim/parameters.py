@@ -12,7 +12,7 @@ from sim.spelling import unknown
 
 Params = dict[str, float]
 
-_FLOAT32_MAX = float(np.finfo(np.float32).max)
+FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Parameter:
         if isinstance(value, bool) or not isinstance(value, Real):
             raise ValueError(f"{self.name} must be a number, not {value!r}")
         number = float(value)
-        if not abs(number) <= _FLOAT32_MAX:
+        if not abs(number) <= FLOAT32_MAX:
             raise ValueError(f"{self.name} must be a finite float32 number, not {number:g}")
         if number <= self.above:
             raise ValueError(f"{self.name} must be above {self.above:g}, not {number:g}")

@@ -2,18 +2,12 @@
 
 from collections.abc import Sequence
 
+from sim.models.dmm import PARAMETERS
 from sim.parameters import Parameter, Params, complete
 from sim.spelling import unknown
 
 PRESETS: dict[str, Params] = {
-    "paper": {
-        "alpha_by_beta": 0.45,
-        "beta": 79.0,
-        "gamma": 0.36,
-        "delta_by_gamma": 0.080 / 0.36,
-        "zeta": 0.063,
-        "dt0": 1.0,
-    },
+    "paper": {p.name: p.default for p in PARAMETERS if not p.optional},
     "bearden2020": {
         "alpha_by_beta": 5 / 20,
         "beta": 20.0,

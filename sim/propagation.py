@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.formula import Formula
-from sim.layout import lay_out
+from sim.layout import lay_out, occurrences
 
 
 def refute(formula: Formula) -> str | None:
@@ -18,11 +18,8 @@ def refute(formula: Formula) -> str | None:
 
     layout = lay_out(formula, seed=0)  # without repeated literals, which would hide a unit
     lengths = np.diff(layout.offsets)
-    clause = np.repeat(np.arange(len(lengths)), lengths)
-    counts = np.bincount(layout.literals, minlength=2 * formula.n_variables)
     # Memory views give plain integers, much faster than indexing an array.
-    occurs_in = clause[np.argsort(layout.literals)].data
-    rows = np.concatenate([[0], counts]).cumsum().data
+    rows, occurs_in = (array.data for array in occurrences(layout))
     literals, offsets, not_false = layout.literals.data, layout.offsets.data, lengths.data
 
     true = bytearray(2 * formula.n_variables)

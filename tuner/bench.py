@@ -36,9 +36,13 @@ class Bench:
     done: Callable[[int], None] | None = None
 
     def to_cap(
-        self, instances: InstanceSet, candidates: Sequence[Params], cap: int
+        self, instances: InstanceSet, candidates: Sequence[Params], cap: int, cpu_time: bool = False
     ) -> list[Sample]:
-        return self.deepen(instances, candidates, [cap] * len(candidates), lambda *_: None)
+        samples = self.deepen(instances, candidates, [cap] * len(candidates), lambda *_: None)
+        if not cpu_time or any(sample.error for sample in samples):
+            return samples
+        times = self.lab.seconds_per_step(self.solver, instances, candidates, cap)
+        return [replace(s, seconds_per_step=t) for s, t in zip(samples, times, strict=True)]
 
     def to_median(
         self,
@@ -125,5 +129,5 @@ def _reviewed(sample: Sample, tried: int) -> Sample:
     if np.isinf(sample.steps[:tried]).sum() > len(sample.steps) // 2:
         return replace(sample, tried=tried)
     if (cap := sample.median) is not None:
-        return replace(sample, cap=cap, steps=np.where(sample.steps <= cap, sample.steps, np.inf))
+        return sample.cut_at(cap)
     return sample

@@ -11,6 +11,7 @@ from tuner.errors import RunError
 from tuner.spec.document import Location
 from tuner.spec.fields import FieldError
 from tuner.spec.load import StudyFile, validated
+from tuner.spec.search import SearchStudy
 from tuner.storage.reader import Header
 
 _PACKAGES = ("dmm-tuner", "optuna", "cmaes", "numpy", "numba", "llvmlite", "scipy", "ray")
@@ -62,7 +63,7 @@ def _differences(
 def _refuse(file: StudyFile, location: Location, was: str) -> None:
     name = file.study.name
     advice = f"--set {shlex.quote(f'name={name}-2')}"
-    if hasattr(file.study, "search"):
+    if isinstance(file.study, SearchStudy):
         start = shlex.quote(f"search.start_from={name}")
         advice += f", and add --set {start} to begin from its best trials"
     raise file.document.error(

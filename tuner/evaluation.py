@@ -11,7 +11,6 @@ from tuner.objectives import make_objective
 from tuner.parameter_sets import Choice
 from tuner.problems.planted import PlantedSource
 from tuner.progress import Progress
-from tuner.search.final_test import run_to_cap
 
 
 def evaluate(
@@ -32,6 +31,6 @@ def evaluate(
         for size in sizes:
             progress.begin(f"N = {size}", instances)
             drawn = source.draw(seed, "test", size, instances)
-            samples += run_to_cap(bench, drawn, [choice.params], max_steps, cpu_time)
+            samples += bench.to_cap(drawn, [choice.params], max_steps, cpu_time)
     objective = make_objective("scaling", sizes, max_steps) if len(sizes) == 3 else None
     return {"model": choice.model, "params": choice.params} | measure(samples, objective).document()

@@ -1,9 +1,11 @@
 """All that a kind of study is given to do its work."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sim.runs import Stop
 from tuner.bench import Bench
 from tuner.execution.lab import Lab
 from tuner.progress import Progress
@@ -12,6 +14,14 @@ from tuner.spec.study import Setup
 if TYPE_CHECKING:  # checking a study file needs no database library
     from tuner.storage.reader import StoredStudy
     from tuner.storage.writer import Writer
+
+
+class Batch(NamedTuple):
+    """A task whose outcome is stored under `key`, and holds for as long as the `inputs` do."""
+
+    key: str
+    inputs: Any
+    task: Any
 
 
 @dataclass
@@ -27,6 +37,17 @@ class Job:
     @property
     def bench(self) -> Bench:
         return Bench(self.lab, self.setup.solver)
+
+    def run_batches(
+        self, title: str, work: Callable[[Any, Stop], Any], batches: Sequence[Batch]
+    ) -> None:
+        """Store the outcome of each batch that is missing, as soon as it arrives."""
+        missing = [b for b in batches if self.store.recall(b.key, b.inputs) is None]
+        self.progress.begin(title, len(batches), len(batches) - len(missing))
+        outcomes = self.lab.map(work, [batch.task for batch in missing]) if missing else []
+        for batch, outcome in zip(missing, outcomes, strict=True):
+            self.store.put(batch.key, outcome, batch.inputs)
+            self.progress.advance()
 
     def out_of_time(self, timeout: float | None) -> bool:
         """Ask only when there is work left: a yes marks the study as unfinished."""

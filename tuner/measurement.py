@@ -84,6 +84,11 @@ def measure(samples: Sequence[Sample], objective: Objective | None) -> Measureme
     return Measurement(samples, objective, np.concatenate(medians, axis=1), least, most)
 
 
+def median_interval(sample: Sample) -> Interval:
+    found: Interval = measure([sample], None).document()["median_intervals"][0]
+    return found
+
+
 def units(sample: Sample) -> Steps:
     """[formula, restart]. Of a single formula, the restarts are all that varies."""
     one_formula = sample.restarts == len(sample.steps)
@@ -102,7 +107,7 @@ def _resampled(sample: Sample, all_sizes: Sequence[Sample]) -> Iterator[Steps]:
         yield formulas[chosen].reshape(count, -1)
 
 
-def interval(least: Steps, most: Steps, draws: int = 10**6) -> Interval:
+def interval(least: Steps, most: Steps, draws: int) -> Interval:
     """Percentiles of the resamples.
 
     Resamples of few `draws` spread too little, so the percentiles move out to where a normal

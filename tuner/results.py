@@ -23,5 +23,5 @@ def result_document(stored: StoredStudy) -> dict[str, Any]:
         "finished": header.finished,
         "model": header.spec["solver"]["model"],
         "trials": counts(stored.trials),
-        **(stored.record("result") or kind_of(stored).so_far(stored)),
+        **stored.result_or(lambda unfinished: kind_of(stored).so_far(unfinished)),
     }

@@ -86,7 +86,9 @@ def _publish(database: Database, stored: StoredStudy, finished: bool, progress: 
 
 def _has_results(stored: StoredStudy) -> bool:
     """A study that stopped before its first simulation has nothing that a change could spoil."""
-    return bool(stored.trials) or any(not key.startswith("starts/") for key in stored.records)
+    return bool(stored.trials) or any(
+        not key.startswith(("starts/", "plan/")) for key in stored.records
+    )
 
 
 def _earlier_studies(file: StudyFile, database: Database) -> dict[str, StoredStudy]:

@@ -1,7 +1,8 @@
 """One candidate's runs at one size."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,14 @@ def median(steps: Steps) -> Steps:
     """Along the last axis: the steps by which at least half are solved, as in the paper."""
     middle = (steps.shape[-1] - 1) // 2
     return np.partition(steps, middle, axis=-1)[..., middle]
+
+
+def as_json(steps: Steps) -> list[int | None]:
+    return [int(s) if math.isfinite(s) else None for s in steps.tolist()]
+
+
+def from_json(steps: Iterable[int | None]) -> Steps:
+    return np.array([math.inf if s is None else s for s in steps], float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,3 +49,7 @@ class Sample:
     @property
     def solved(self) -> float:
         return float(np.isfinite(self.steps[: self.tried]).mean())
+
+    def cut_at(self, cap: int) -> "Sample":
+        """As if the runs had had this lower cap."""
+        return replace(self, cap=cap, steps=np.where(self.steps <= cap, self.steps, np.inf))

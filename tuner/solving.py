@@ -46,8 +46,8 @@ def decide(formula: Formula, choice: Choice, seed: int, cap: int, seconds: float
     solver, stop = choice.solver, Stop()
     table = as_table(solver.parameters, [choice.params])
     prepared = solver.prepare(formula, seed)
-    watched(lambda: solver.run(prepared, table, np.zeros(1, np.int64), stop), stop, math.inf)
-    runs = watched(lambda: solver.run(prepared, table, np.array([cap]), stop), stop, seconds)
+    interruptibly(lambda: solver.run(prepared, table, np.zeros(1, np.int64), stop), stop, math.inf)
+    runs = interruptibly(lambda: solver.run(prepared, table, np.array([cap]), stop), stop, seconds)
 
     if runs.solved[0]:
         values, steps = runs.assignments[0], int(runs.steps[0])
@@ -62,7 +62,7 @@ def decide(formula: Formula, choice: Choice, seed: int, cap: int, seconds: float
     return Answer("UNKNOWN", f"no solution within {cap} steps; raise --max-steps")
 
 
-def watched(work: Callable[[], T], stop: Stop, seconds: float) -> T:
+def interruptibly(work: Callable[[], T], stop: Stop, seconds: float) -> T:
     """Compiled code is deaf to Ctrl-C and to the clock, so it runs while this thread listens."""
     deadline = time.monotonic() + seconds
     pool = ThreadPoolExecutor(1)

@@ -11,7 +11,7 @@ from sim.formula import Formula
 from sim.parameters import Params
 from sim.runs import Stop
 from sim.trajectory import Trajectory, record
-from tuner.solving import watched
+from tuner.solving import interruptibly
 
 _ARRAYS = ("step", "time", "dt", "unsatisfied", "v", "C", "clause")
 _TAKEN = (*_ARRAYS, "file", "allow_pickle")  # the last two by `numpy.savez`
@@ -26,7 +26,7 @@ def traced(
     every: int | None,
 ) -> Trajectory:
     stop = Stop()
-    return watched(
+    return interruptibly(
         lambda: record(equations, formula, params, seed, max_steps, every, stop), stop, math.inf
     )
 

@@ -22,7 +22,7 @@ class Trial:
     params: dict[str, float]
     value: float | None
     stage: int = 1
-    arm: str | None = None  # the sampler and seed, in a comparison
+    arm: str | None = None  # the sampler and seed in a comparison, or the series of a scaling study
     generation: int = 0
     sizes: list[int] = field(default_factory=list)
     medians: list[int | None] = field(default_factory=list)

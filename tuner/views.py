@@ -3,14 +3,13 @@
 import os
 
 from dashboards.view import StudyView
+from tuner.lookup import find_study
 from tuner.results import result_document
 from tuner.storage.reader import Header, StoredStudy
 
 
 def view(study: str | os.PathLike[str], storage: str | os.PathLike[str] | None = None) -> StudyView:
     """What is stored of a study, given its name or its file, for `dashboards.figures`."""
-    from tuner.cli.stored import find_study
-
     return view_of(find_study(os.fspath(study), os.fspath(storage) if storage else None))
 
 

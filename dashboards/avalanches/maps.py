@@ -6,10 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboards.blocks import Chart
+from dashboards.labels import parameter_label
 from dashboards.marks import add_heat_map
 from dashboards.numbers import number
-from dashboards.search.trials import parameter_label
-from dashboards.style import INK, axis, new_figure, plain
+from dashboards.style import INK, even_axis, new_figure, plain
 from dashboards.view import Row
 
 _MOST_LABELLED = 12  # cells in a row that still have room for their numbers
@@ -57,13 +57,7 @@ def _map(
     cells = {(cell["x"], cell["y"]): cell for cell in result["cells"]}
     xs, ys = (sorted({cell[name] for cell in result["cells"]}) for name in "xy")
     axes = [
-        axis(
-            plain(axis_title(result, name)),
-            tickvals=list(range(len(ticks))),
-            ticktext=[f"{tick:g}" for tick in ticks],
-            range=[-0.5, len(ticks) - 0.5],
-            showgrid=False,
-        )
+        even_axis(plain(axis_title(result, name)), [f"{tick:g}" for tick in ticks])
         for name, ticks in (("x", xs), ("y", ys))
     ]
     figure = new_figure(axes[0], axes[1], plot_bgcolor="#f1f3f5")

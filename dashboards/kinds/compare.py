@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from dashboards.blocks import Answer, Block, Chart, Heading, Note, Table
+from dashboards.labels import objective_label, value_axis
 from dashboards.marks import add_band, add_censored, add_series, error_bars
 from dashboards.numbers import estimate, number, span
 from dashboards.search.answer import measurement_table
-from dashboards.search.trials import objective_label, spaced, value_axis
-from dashboards.style import GREY, axis, colour, faded, new_figure, plain, symbol
+from dashboards.search.trials import is_measured, spaced
+from dashboards.style import GREY, axis, colour, even_axis, faded, new_figure, plain, symbol
 from dashboards.view import Row, StudyView
 
 _CURVE_POINTS = 150
@@ -77,8 +78,7 @@ def _standings(samplers: Mapping[str, Row]) -> Table:
 def _fresh_chart(
     view: StudyView, samplers: Mapping[str, Row], baselines: Mapping[str, Row]
 ) -> Chart:
-    ticks = {"tickvals": list(range(len(samplers))), "ticktext": [*map(plain, samplers)]}
-    x = axis("Sampler", range=[-0.5, len(samplers) - 0.5], showgrid=False, **ticks)
+    x = even_axis("Sampler", [*map(plain, samplers)])
     figure = new_figure(x, value_axis(view), showlegend=False)
     every = [run["test"]["value"] for own in samplers.values() for run in own["runs"]]
     ceiling = 1.05 * max((value for value in every if value is not None), default=1)
@@ -109,9 +109,8 @@ def _fresh_chart(
 def _convergence_chart(view: StudyView) -> Chart:
     by_sampler: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for trial in view.trials:
-        measured = trial["state"] == "complete" and not trial["censored"]
         label = trial["arm"].rpartition(", seed ")[0]
-        by_sampler[label][trial["arm"]].append(trial["value"] if measured else math.inf)
+        by_sampler[label][trial["arm"]].append(trial["value"] if is_measured(trial) else math.inf)
     figure = new_figure(axis("Trials spent"), value_axis(view), showlegend=True)
     for index, (label, arms) in enumerate(by_sampler.items()):
         spent, best = _best_by_seed(list(arms.values()))

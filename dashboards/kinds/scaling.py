@@ -7,9 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboards.blocks import Block, Chart, Note, Table
-from dashboards.marks import add_censored, add_fit, add_series, error_bars
+from dashboards.labels import parameter_label
+from dashboards.marks import add_censored, add_fit, add_series, error_bars, up_to_cap
 from dashboards.numbers import estimate, number
-from dashboards.search.trials import parameter_label
 from dashboards.style import Axis, axis, log_axis, new_figure, plain
 from dashboards.view import Row, StudyView
 
@@ -65,7 +65,8 @@ def _medians(curves: Sequence[Row], x: Axis) -> go.Figure:
     for index, curve in enumerate(curves):
         name, points = curve["name"], curve["points"]
         sizes, medians = [p["size"] for p in points], [p["median"] for p in points]
-        bars = error_bars(medians, [p["interval"] for p in points]) | {"thickness": 1, "width": 0}
+        ends = [up_to_cap(point["interval"], curve["max_steps"]) for point in points]
+        bars = error_bars(medians, ends) | {"thickness": 1, "width": 0}
         add_series(figure, name, sizes, medians, index, "markers", error_y=bars, marker_size=7)
         if medians[-1] is None:
             add_censored(figure, name, sizes[-1:], [curve["max_steps"]], index)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from dashboards.blocks import Answer, Block, Chart, Note
+from dashboards.labels import parameter_label
 from dashboards.marks import add_heat_map, add_series, error_bars
 from dashboards.numbers import span
 from dashboards.panels import panel, panel_figure
-from dashboards.search.trials import parameter_label
-from dashboards.style import Axis, axis, new_figure, plain
+from dashboards.style import Axis, axis, even_axis, new_figure, plain
 from dashboards.view import Row, StudyView
 
 _MOST_LABELLED = 15  # cells in a row that still have room for their numbers
@@ -45,10 +45,7 @@ def _ticks(result: Row, name: str) -> list[float]:
 
 
 def _axis(result: Row, name: str) -> Axis:
-    """Ticks are evenly spaced, whatever their values."""
-    labels = [f"{tick:g}" for tick in _ticks(result, name)]
-    marks = {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False}
-    return axis(plain(_title(result, name)), range=[-0.5, len(labels) - 0.5], **marks)
+    return even_axis(plain(_title(result, name)), [f"{tick:g}" for tick in _ticks(result, name)])
 
 
 def _map(result: Row) -> Chart:

@@ -60,5 +60,5 @@ def _parameters(view: StudyView) -> Iterator[Block]:
 
 
 def _of_stage(view: StudyView) -> str:
-    stage = view.trials[-1]["stage"]
+    stage = last_stage(view)[0]["stage"]
     return f", in stage {stage}" if stage > 1 else ""

@@ -1,11 +1,10 @@
 """What a tuning study found, in numbers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from dashboards.blocks import Answer, Block, Note, Table
-from dashboards.numbers import estimate, number, span
-from dashboards.search.trials import objective_label, parameter_label
+from dashboards.labels import objective_label, parameter_label
+from dashboards.numbers import estimate, median_text, number, span
 from dashboards.view import Row, StudyView
 
 _RACE = (
@@ -139,9 +138,3 @@ def measurement_table(tests: Mapping[str, Row], objective: str) -> Table:
 
 def value_text(test: Row) -> str:
     return "censored" if test["value"] is None else estimate(test["value"], test["interval"])
-
-
-def median_text(test: Mapping[str, Any], index: int) -> str:
-    if test["medians"][index] is None:
-        return f"> {test['max_steps']:,}"
-    return estimate(test["medians"][index], test["median_intervals"][index])

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dashboards.blocks import Chart
-from dashboards.search.trials import outcomes, parameter_label, spaced
+from dashboards.labels import parameter_label
+from dashboards.search.trials import outcomes, spaced
 from dashboards.style import axis, colour, new_figure, plain
 from dashboards.view import Row
 

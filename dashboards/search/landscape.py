@@ -6,20 +6,11 @@ from typing import Any
 import numpy as np
 
 from dashboards.blocks import Chart
+from dashboards.labels import objective_label, parameter_axis, parameter_label, value_axis
 from dashboards.marks import add_censored, add_series, colour_bar
 from dashboards.panels import panel, panel_figure
 from dashboards.search.progress import add_penalties
-from dashboards.search.trials import (
-    Outcomes,
-    objective_label,
-    parameter_axis,
-    parameter_label,
-    searched,
-    spaced,
-    thinned,
-    thinning_note,
-    value_axis,
-)
+from dashboards.search.trials import Outcomes, searched, spaced, thinned, thinning_note
 from dashboards.style import GREY, INK, SCALE, colour, faded, new_figure, plain
 from dashboards.view import Row, StudyView
 
@@ -114,7 +105,7 @@ def landscape_chart(view: StudyView, found: Outcomes, across: str, up: str) -> C
         f"The {first}–{second} landscape",
         "Each dot is a trial, darker for better; the worst tenth share the brightest colour. The "
         "other parameters vary from dot to dot, so neighbours can differ."
-        + thinning_note(found, _MOST_IN_PLANE // 2),
+        + thinning_note(found, _MOST_IN_PLANE, _MOST_IN_PLANE // 2),
         figure.update_layout(showlegend=True),
     )
 

@@ -1,21 +1,21 @@
 """How a search went, trial by trial."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any
 
 import plotly.graph_objects as go
 
 from dashboards.blocks import Chart
+from dashboards.labels import value_axis
 from dashboards.marks import add_censored, add_series, error_bars
 from dashboards.search.trials import (
     Outcomes,
+    by_stage,
     outcomes,
     record_setters,
     spaced,
     thinned,
     thinning_note,
-    value_axis,
 )
 from dashboards.style import GREY, INK, axis, colour, faded, new_figure
 from dashboards.view import Row, StudyView
@@ -36,10 +36,9 @@ def progress_chart(view: StudyView) -> Chart:
     censored = [trial["trial"] for trial in spaced(found.censored, MOST_POINTS // 4)]
     add_penalties(figure, censored, found.ceiling, showlegend=True)
 
-    for stage, group in groupby(view.trials, lambda trial: trial["stage"]):
-        trials = list(group)
+    for stage, trials in by_stage(view).items():
         line = {"color": colour(0), "width": 2.5, "shape": "hv"}
-        look = {"line": line, "showlegend": stage == view.trials[-1]["stage"]}
+        look = {"line": line, "showlegend": stage == view.trials[0]["stage"]}
         add_series(figure, "best so far", *best_so_far(trials), mode="lines", **look)
         if stage > 1:
             figure.add_vline(
@@ -53,7 +52,7 @@ def progress_chart(view: StudyView) -> Chart:
         "Progress of the search",
         "The search's lowest values are partly luck, so quote the winner's value on fresh "
         "instances (with its 95% interval). A hollow triangle is a bound: the trial was stopped "
-        "early, or its median is censored." + thinning_note(found, MOST_POINTS),
+        "early, or its median is censored." + thinning_note(found, MOST_POINTS, MOST_POINTS),
         figure.update_layout(showlegend=True),
         main=True,
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dashboards.blocks import Chart
-from dashboards.marks import add_band, add_censored, add_fit, add_series, error_bars
+from dashboards.marks import add_band, add_censored, add_fit, add_series, error_bars, up_to_cap
 from dashboards.panels import panel, panel_figure
 from dashboards.search.trials import spaced
 from dashboards.style import Axis, axis, log_axis, new_figure, plain
@@ -26,8 +26,7 @@ def scaling_chart(tests: Mapping[str, Row]) -> Chart:
     for index, (name, test) in enumerate(tests.items()):
         sizes, cap = test["sizes"], test["max_steps"]
         medians = [None if median is None else max(median, 1) for median in test["medians"]]
-        # An interval that the data leave open is drawn up to the cap.
-        ends = [[max(low or 1, 1), max(high or cap, 1)] for low, high in test["median_intervals"]]
+        ends = [up_to_cap(interval, cap) for interval in test["median_intervals"]]
         known = [i for i, median in enumerate(medians) if median is not None]
         x, y = [sizes[i] for i in known], [medians[i] for i in known]
         label, bars = plain(name), error_bars(y, [ends[i] for i in known])

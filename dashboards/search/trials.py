@@ -1,27 +1,14 @@
 """Trials as the figures need them: sorted by what their value means, and not too many."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from dashboards.style import Axis, axis, log_axis, plain
 from dashboards.view import Row, StudyView
 
 T = TypeVar("T")
-
-_SYMBOLS = {
-    "alpha_by_beta": "α/β",
-    "beta": "β",
-    "gamma": "γ",
-    "delta_by_gamma": "δ/γ",
-    "zeta": "ζ",
-}
-_OBJECTIVES = {
-    "scaling": "Scaling metric",
-    "steps": "Mean log₁₀ steps",
-    "collective": "Log₁₀ steps per avalanche",
-}
 
 
 @dataclass(frozen=True)
@@ -37,26 +24,37 @@ class Outcomes:
         return float(max(values) + 0.08 * ((max(values) - min(values)) or 1))
 
 
+def is_measured(trial: Row) -> bool:
+    return bool(trial["state"] == "complete" and not trial["censored"])
+
+
 def outcomes(trials: Sequence[Row]) -> Outcomes:
-    complete = [trial for trial in trials if trial["state"] == "complete"]
     return Outcomes(
-        [trial for trial in complete if not trial["censored"]],
-        [trial for trial in complete if trial["censored"]],
+        [trial for trial in trials if is_measured(trial)],
+        [trial for trial in trials if trial["state"] == "complete" and trial["censored"]],
         [trial for trial in trials if trial["state"] == "pruned"],
     )
 
 
+def by_stage(view: StudyView) -> dict[int, list[Row]]:
+    """Extending a study adds trials to every stage, so the numbers do not follow the stages."""
+    stages: dict[int, list[Row]] = {}
+    for trial in view.trials:
+        stages.setdefault(trial["stage"], []).append(trial)
+    return stages
+
+
 def last_stage(view: StudyView) -> list[Row]:
     """Stages use different sizes, so their values cannot share a scale."""
-    return [trial for trial in view.trials if trial["stage"] == view.trials[-1]["stage"]]
+    stages = by_stage(view)
+    return stages[max(stages)] if stages else []
 
 
 def record_setters(trials: Iterable[Row]) -> list[Row]:
     """The measured trials that were the best so far."""
     leaders: list[Row] = []
     for trial in trials:
-        measured = trial["state"] == "complete" and not trial["censored"]
-        if measured and (not leaders or trial["value"] < leaders[-1]["value"]):
+        if is_measured(trial) and (not leaders or trial["value"] < leaders[-1]["value"]):
             leaders.append(trial)
     return leaders
 
@@ -74,8 +72,10 @@ def thinned(measured: Sequence[Row], most: int) -> list[Row]:
     return ranked[:kept] + spaced(ranked[kept:], most - kept)
 
 
-def thinning_note(found: Outcomes, most: int) -> str:
-    many = max(map(len, (found.measured, found.censored, found.stopped))) > most
+def thinning_note(found: Outcomes, most: int, most_stopped: float = math.inf) -> str:
+    """Censored trials get a quarter of the `most` points that measured ones get."""
+    many = max(len(found.measured), 4 * len(found.censored)) > most
+    many |= len(found.stopped) > most_stopped
     return " The best trials and an even sample of the others are drawn." if many else ""
 
 
@@ -83,20 +83,3 @@ def searched(view: StudyView) -> dict[str, Mapping[str, Any]]:
     """The range of each parameter that is not fixed."""
     space = view.spec.get("search", {}).get("space", {})
     return {name: bounds for name, bounds in space.items() if isinstance(bounds, Mapping)}
-
-
-def parameter_label(name: str) -> str:
-    return f"{_SYMBOLS[name]} ({name})" if name in _SYMBOLS else name
-
-
-def parameter_axis(name: str, bounds: Mapping[str, Any]) -> Axis:
-    return (log_axis if bounds.get("log") else axis)(plain(parameter_label(name)))
-
-
-def objective_label(view: StudyView) -> str:
-    name = view.spec.get("objective", {}).get("name", "")
-    return _OBJECTIVES.get(name, f"{name} objective".strip().capitalize())
-
-
-def value_axis(view: StudyView, **options: Any) -> Axis:
-    return axis(f"{plain(objective_label(view))} (lower is better)", **options)

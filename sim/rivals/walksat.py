@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.formula import Formula
-from sim.layout import lay_out
+from sim.layout import lay_out, occurrences
 from sim.parameters import Parameter
 from sim.runs import Runs, Stop
 from sim.streams import derive
@@ -42,14 +42,10 @@ class WalkSAT:
 
     def prepare(self, formula: Formula, seed: int) -> Occurrences:
         layout = lay_out(formula, seed)
-        lengths = np.diff(layout.offsets)
-        clause = np.repeat(np.arange(len(lengths), dtype=np.uint32), lengths)
-        counts = np.bincount(layout.literals, minlength=2 * formula.n_variables)
         return Occurrences(
             layout.literals,
             layout.offsets,
-            np.concatenate([[0], counts]).cumsum(dtype=np.int64),
-            clause[np.argsort(layout.literals, kind="stable")],
+            *occurrences(layout),
             layout.start > 0,
             derive(seed, "noise"),
         )

@@ -197,3 +197,12 @@ for module in pkgutil.walk_packages(dashboards.__path__, "dashboards."):
 print(sorted({"tuner", "sim"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_an_extended_study_keeps_its_stages_apart(small):
+    stages, values = [1, 1, 2, 2, 1, 1], [3.0, 5.0, 8.0, 7.0, 4.0, 2.0]
+    params = small.trials[0]["params"]
+    trials = [trial(n, values[n], stage=stage, params=params) for n, stage in enumerate(stages)]
+    figures = dashboards.figures(replace(small, trials=trials))
+    assert [line.y for line in traces(figures["progress"], "best so far")] == [(3, 2, 2), (8, 7, 7)]
+    assert sorted(traces(figures["slices"], "trial")[0].y) == [7, 8]

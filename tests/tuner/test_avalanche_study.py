@@ -18,7 +18,7 @@ from sim.runs import Stop
 from sim.solvers import load_solver
 from tests.support import ROOT, write_study
 from tests.tuner.in_process import call, run_stored
-from tuner import run
+from tuner import RunError, run
 from tuner.kinds import avalanches
 from tuner.problems.planted import PlantedSource
 from tuner.storage.database import Database
@@ -142,3 +142,11 @@ def test_the_shipped_files_are_checked_without_heavy_imports():
         "assert not {'numba', 'scipy', 'optuna', 'ray'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_a_study_that_ran_out_of_memory_at_once_may_shorten_its_window(tmp_path, monkeypatch):
+    path = write_study(tmp_path, STUDY)
+    with monkeypatch.context() as scarce, pytest.raises(RunError, match="shorten the window"):
+        scarce.setattr("sim.avalanches.MOST_BYTES", 1)
+        run_stored(path)
+    assert run_stored(path, {"avalanches.windows": 0.001})[0]["finished"]

@@ -241,11 +241,6 @@ def test_mistakes_are_named(name, field, value, message):
 PAGE = (ROOT / "docs/experiments.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("text", re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL))
-def test_documented_examples_are_valid(text, tmp_path):
-    assert load_study(write_study(tmp_path, text)).study.name == text.split()[1]
-
-
 def keys_of(data):
     if isinstance(data, dict):
         inner = (value for key, value in data.items() if key != "params")

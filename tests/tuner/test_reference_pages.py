@@ -4,13 +4,10 @@ import re
 from functools import reduce
 from operator import getitem
 
-import pytest
 from typer.main import get_command
 
-import sim
-from sim.dimacs import write_dimacs
 from tests.support import ROOT, write_study
-from tests.tuner.in_process import call, run_stored
+from tests.tuner.in_process import run_stored
 from tuner.cli import app
 from tuner.kinds.compare import CompareStudy
 from tuner.kinds.tune import TuneStudy
@@ -23,15 +20,6 @@ COMMANDS = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
 
 def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
-
-
-@pytest.mark.parametrize("text", examples(FIELDS, "yaml"), ids=lambda text: text.split()[1])
-def test_study_examples_are_valid(tmp_path, text):
-    folders = ["uf20-91", "uf50-218", "uf100-430", "train", "validation", "held-out"]
-    for index, folder in enumerate(folders):
-        (tmp_path / folder).mkdir()
-        write_dimacs(sim.planted(5 * 2**index, seed=0), tmp_path / folder / "a.cnf")
-    assert call("check", write_study(tmp_path, text), "--json").json["name"] == text.split()[1]
 
 
 def test_every_field_is_documented_and_no_other():

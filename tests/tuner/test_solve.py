@@ -103,8 +103,8 @@ def test_ctrl_c_ends_compiled_code(tmp_path):
     run(NO_EASY_PROOF, "--max-steps", "1")  # so that the process finds the kernel on disk
     (tmp_path / "a.cnf").write_text(NO_EASY_PROOF)
     announce_the_search = (
-        "import sys, tuner.cli, tuner.solving as s; watched = s.watched\n"
-        "s.watched = lambda *a: print(a[2], flush=True) or watched(*a)\n"
+        "import sys, tuner.cli, tuner.solving as s; run = s.interruptibly\n"
+        "s.interruptibly = lambda *a: print(a[2], flush=True) or run(*a)\n"
         "tuner.cli.main()"
     )
     command = [sys.executable, "-c", announce_the_search, "solve", tmp_path / "a.cnf"]

@@ -159,3 +159,12 @@ def test_what_check_prints_of_a_shipped_study_reads_back(tmp_path, template):
 )
 def test_what_check_prints_reads_back(tmp_path, text):
     assert_reads_back(write_study(tmp_path, text), tmp_path / "b.yaml")
+
+
+def test_setting_a_parameter_keeps_the_preset_that_the_file_names(tmp_path):
+    axes = "x: {parameter: beta, factors: [1]}, y: {parameter: zeta, factors: [1]}"
+    path = write_study(tmp_path, f"name: a\nkind: scan\nscan: {{base: tuned, {axes}}}")
+    assert field(load_study(path, {"scan.base.dt0": 0.3}).study, "scan.base") == {
+        "preset": "tuned",
+        "dt0": 0.3,
+    }

@@ -1,1 +1,1 @@
-"""The mathematics of the experiments: arrays in, estimates out."""
+"""The mathematics of the experiments: what workers count, and the estimates made from it."""

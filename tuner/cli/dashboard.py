@@ -55,9 +55,11 @@ def dashboard(
 
 
 def _password_in(path: Path) -> str:
+    from sim.encoding import detect_encoding
+
     try:
         data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = data.decode(detect_encoding(data))
     except OSError as error:
         raise InputError(f"--password-file {path}: {error.strerror}") from None
     except UnicodeError:

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from tuner.cli import options
-from tuner.cli.output import write_file
+from tuner.cli.output import emit, write_file
 from tuner.errors import InputError, blaming
 
 
@@ -61,4 +61,4 @@ def generate(
     for index, path in enumerate(paths):
         if not path.exists():
             write_file(path, text(index))
-        print(path)
+        emit(f"{path}\n")

@@ -15,7 +15,7 @@ Storage = Annotated[
 RayAddress = Annotated[
     str | None,
     Option(
-        "--ray", metavar="ADDRESS", help="A Ray cluster. Default: RAY_ADDRESS, or a private Ray."
+        "--ray", metavar="ADDRESS", help="A Ray cluster. Default: RAY_ADDRESS, or this machine."
     ),
 ]
 Threads = Annotated[bool, Option("--threads", help="Use this process's threads, and no Ray.")]

@@ -7,7 +7,6 @@ from typer import Option
 
 from tuner.cli import options
 from tuner.cli.output import say, write_file
-from tuner.cli.stored import find_study
 from tuner.errors import InputError, RunError
 
 
@@ -28,6 +27,7 @@ def report(
     from dashboards.images import file_name, save_figures
     from dashboards.render import render_page
     from dashboards.study_page import study_page
+    from tuner.lookup import find_study
     from tuner.views import view_of
 
     page = study_page(view_of(find_study(study, storage)))

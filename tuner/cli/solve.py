@@ -1,14 +1,13 @@
 """`tuner solve`."""
 
 import math
-import sys
 from collections.abc import Iterator
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from tuner.cli import options
-from tuner.cli.output import as_json, say
+from tuner.cli.output import as_json, emit, say
 from tuner.errors import InputError
 
 _EXIT_CODES = {"SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
@@ -48,14 +47,14 @@ def solve(
 
     if json:
         run = {"model": choice.model, "params": choice.params, "seed": seed}
-        sys.stdout.write(as_json(run | vars(answer)))
+        emit(as_json(run | vars(answer)))
     else:
         values = " ".join(f"{name}={value:g}" for name, value in choice.params.items())
-        print(f"c {formula.n_variables} variables, {formula.n_clauses} clauses")
-        print(f"c {choice.solver.name}, seed {seed}: {values}")
-        print(f"c {answer.reason}\ns {answer.status}")
+        emit(f"c {formula.n_variables} variables, {formula.n_clauses} clauses\n")
+        emit(f"c {choice.solver.name}, seed {seed}: {values}\n")
+        emit(f"c {answer.reason}\ns {answer.status}\n")
         if answer.assignment is not None:
-            sys.stdout.writelines(_value_lines([*answer.assignment, 0]))
+            emit("".join(_value_lines([*answer.assignment, 0])))
     raise Exit(_EXIT_CODES[answer.status])
 
 

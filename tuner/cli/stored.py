@@ -1,10 +1,8 @@
 """The commands that read the database: show and export."""
 
-import os
-import unicodedata
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -12,31 +10,10 @@ from tuner.cli import options
 from tuner.cli.output import as_json, emit, print_blocks, say, write_file
 from tuner.tables import Table
 
-if TYPE_CHECKING:
-    from tuner.storage.reader import StoredStudy
-
 
 class Format(StrEnum):
     CSV = "csv"
     JSON = "json"
-
-
-def find_study(reference: str, storage: str | None) -> "StoredStudy":
-    """By its name, or else by the name in its file."""
-    from tuner.spec.load import read_study_document
-    from tuner.storage.database import Database
-    from tuner.storage.reader import list_studies, read_study
-
-    database = Database(storage)
-    known = unicodedata.normalize("NFC", reference) in (
-        header.name for header in list_studies(database)
-    )
-    if not known and (reference.endswith((".yaml", ".yml")) or os.path.isfile(reference)):
-        document = read_study_document(Path(reference), {})
-        if not isinstance(document.data.get("name"), str):
-            raise document.error(("name",), "is required; add `name: ...`")
-        reference = document.data["name"]
-    return read_study(database, unicodedata.normalize("NFC", reference))
 
 
 def print_result(result: dict[str, Any], json: bool) -> None:
@@ -58,6 +35,7 @@ def show(
     json: options.Json = False,
 ) -> None:
     """List the stored studies, or show one's progress and result."""
+    from tuner.lookup import find_study
     from tuner.results import result_document
     from tuner.storage.database import Database
     from tuner.storage.reader import list_studies
@@ -92,8 +70,9 @@ def export(
     ] = None,
     storage: options.Storage = None,
 ) -> None:
-    """Write every trial of a study."""
+    """Write a study's trials, or the rows that its kind has in their place."""
     from tuner.export import as_csv
+    from tuner.lookup import find_study
     from tuner.results import kind_of
 
     stored = find_study(study, storage)

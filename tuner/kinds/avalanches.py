@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from dashboards.numbers import estimate, number
 from sim.parameters import as_table
 from tuner.analysis.avalanche_counts import (
     PER,
@@ -18,10 +18,10 @@ from tuner.analysis.avalanche_counts import (
     tally,
 )
 from tuner.execution.watching import WatchTask, as_equations
-from tuner.job import Job
+from tuner.job import Batch, Job
 from tuner.kinds import Document, Kind
 from tuner.spec.avalanches import AvalancheStudy, Cell
-from tuner.tables import Block, Table, figure, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -49,25 +49,23 @@ def _run_batches(job: Job, study: AvalancheStudy, size: int, cells: Sequence[Cel
     together = drawn.restarts if drawn.restarts < len(drawn) else 1
     length = -(-study.avalanches.batch // together) * together
 
-    starts, missing = range(0, len(drawn), length), []
-    keys = [f"batch/{size}/{index}" for index in range(len(starts))]
-    for key, first in zip(keys, starts, strict=True):
+    batches = []
+    for index, first in enumerate(range(0, len(drawn), length)):
         instances = drawn.instances[first : first + length]
         inputs = [described, [instance.start_seed for instance in instances]]
-        if job.store.recall(key, inputs) is None:
-            task = WatchTask(equations, instances, table, windows, study.solver.max_steps)
-            missing.append((key, inputs, task))
+        task = WatchTask(equations, instances, table, windows, study.solver.max_steps)
+        batches.append(Batch(f"batch/{size}/{index}", inputs, task))
 
     # Readers follow the plan, so it never names a batch that other fields have left behind.
-    stale = {key for key, _, _ in missing} & job.store.stored.records.keys()
-    current = [key for key in keys if key not in stale]
+    stored = job.store.stored.records
+    current = [
+        key
+        for key, inputs, _ in batches
+        if key not in stored or job.store.recall(key, inputs) is not None
+    ]
     job.store.put(f"plan/{size}", {"cells": described, "batches": current})
-    job.progress.begin(f"Batches at N = {size}", len(keys), len(keys) - len(missing))
-    results = job.lab.map(tally, [task for _, _, task in missing])
-    for key, inputs, _ in missing:
-        job.store.remember(key, inputs, partial(next, results))
-        job.progress.advance()
-    job.store.put(f"plan/{size}", {"cells": described, "batches": keys})
+    job.run_batches(f"Batches at N = {size}", tally, batches)
+    job.store.put(f"plan/{size}", {"cells": described, "batches": [b.key for b in batches]})
 
 
 def _measured(stored: "StoredStudy") -> Iterator[tuple[Document, list[Tally]]]:
@@ -150,7 +148,7 @@ def describe(result: Document) -> Iterator[Block]:
             c["scale_free"],
             str(c["largest"]),
             _estimate(c, "anti_instantons"),
-            figure(c["single_flips"]),
+            number(c["single_flips"]),
         ]
         for c in cells
     ]
@@ -172,7 +170,7 @@ def describe(result: Document) -> Iterator[Block]:
 
 
 def _estimate(document: Mapping[str, Any], name: str) -> str:
-    return with_interval(document[name], document[f"{name}_interval"])
+    return estimate(document[name], document[f"{name}_interval"])
 
 
 KIND = Kind(AvalancheStudy, run, so_far, describe, rows)

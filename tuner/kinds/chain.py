@@ -1,18 +1,18 @@
 """`kind: chain`: the supplement's ring with memory, for slow and fast memory."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from dashboards.numbers import estimate
 from sim.streams import derive
 from tuner.analysis.ring import RingTask, summary, watch_rings
-from tuner.job import Job
+from tuner.job import Batch, Job
 from tuner.kinds import Document, Kind
 from tuner.spec.fields import FieldError, Instances, Positive, Section, Whole, listed
 from tuner.spec.study import Problem, Setup, SolverSection, Study
-from tuner.tables import Block, Table, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -59,20 +59,14 @@ def _key(beta: float, piece: int) -> str:
 
 def run(job: Job, study: ChainStudy) -> Document:
     """Every β gets the same random starts."""
-    own, missing = study.chain, []
+    own, batches = study.chain, []
     seeds = [derive(study.seed, "ring", index) for index in range(own.rings)]
     parts = [seeds[first : first + _PIECE] for first in range(0, own.rings, _PIECE)]
     for beta in own.betas:
         for piece, part in enumerate(parts):
-            if job.store.recall(_key(beta, piece), part) is None:
-                task = RingTask(own.sites, part, beta, own.duration, own.steps_per_unit, piece == 0)
-                missing.append((_key(beta, piece), task))
-    total = len(own.betas) * len(parts)
-    job.progress.begin("Batches of rings", total, total - len(missing))
-    results = job.lab.map(watch_rings, [task for _, task in missing])
-    for key, task in missing:
-        job.store.remember(key, task.seeds, partial(next, results))
-        job.progress.advance()
+            task = RingTask(own.sites, part, beta, own.duration, own.steps_per_unit, piece == 0)
+            batches.append(Batch(_key(beta, piece), part, task))
+    job.run_batches("Batches of rings", watch_rings, batches)
     return so_far(job.store.stored)
 
 
@@ -124,7 +118,7 @@ def describe(result: Document) -> Iterator[Block]:
         "last_walls": "walls at the end",
     }
     lines = [
-        [label, *(with_interval(m[name], m[f"{name}_interval"]) for m in memories)]
+        [label, *(estimate(m[name], m[f"{name}_interval"]) for m in memories)]
         for name, label in labels.items()
     ]
     lines.append(["in a ground state", *(f"{m['ordered']} of {m['rings']}" for m in memories)])

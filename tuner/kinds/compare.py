@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
+from dashboards.numbers import estimate, number
 from sim.streams import derive
 from tuner.analysis.batches import half_width
 from tuner.job import Job
@@ -17,7 +18,7 @@ from tuner.spec.fields import FieldError, Name, Section, Whole, at
 from tuner.spec.parameter_set import by_label
 from tuner.spec.search import Sampler, SearchStudy
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, figure, measurement_blocks, with_interval
+from tuner.tables import Block, Table, measurement_blocks
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -66,7 +67,7 @@ def run(job: Job, study: CompareStudy) -> Document:
             leg = Leg(study, entrant, starts, derive(study.seed, seed), arm=arm, title=f"{arm}: ")
             trials = search(job, leg)
             if job.timed_out:
-                return dict(job.store.stored.record("result") or so_far(job.store.stored))
+                return dict(job.store.stored.result_or(so_far))
             winner, _ = select(job, leg, trials)
             found = {"trial": winner.number, "params": winner.params, "search_value": winner.value}
             cost = sum(trial.clause_steps for trial in trials)
@@ -129,9 +130,9 @@ def describe(result: Document) -> Iterator[Block]:
     rows = [
         [
             label,
-            with_interval(s["value"], s["interval"]),
-            "" if label == first else with_interval(s["difference"], s["difference_interval"]),
-            figure(s["median"]),
+            estimate(s["value"], s["interval"]),
+            "" if label == first else estimate(s["difference"], s["difference_interval"]),
+            number(s["median"]),
             f"{s['clause_steps']:.2g}",
         ]
         for label, s in result["samplers"].items()

@@ -1,6 +1,5 @@
 """`kind: distribution`: the steps to a solution over many instances, and the law they follow."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,17 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from dashboards.numbers import estimate, number
 from sim.parameters import Params
 from tuner.job import Job
 from tuner.kinds import Document, Kind
-from tuner.measurement import measure, units
+from tuner.measurement import median_interval, units
 from tuner.problems.source import InstanceSet
-from tuner.samples import Sample
+from tuner.samples import Sample, as_json, from_json
 from tuner.spec.experiment import Experiment
 from tuner.spec.fields import Section, at, listed
 from tuner.spec.parameter_set import ParameterSet, by_label
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, figure, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -36,7 +36,7 @@ _NAMES = {
 class Distribution(Section):
     sets: Annotated[
         list[ParameterSet], BeforeValidator(listed), Field(min_length=1, max_length=32)
-    ] = Field(default_factory=lambda: [ParameterSet.model_validate("default")])
+    ] = Field(default_factory=lambda: [ParameterSet()])
     solved_only: bool = False
 
 
@@ -85,13 +85,13 @@ def run(job: Job, study: DistributionStudy) -> Document:
 
 def _runs(job: Job, piece: InstanceSet, candidates: Sequence[Params], cap: int) -> list[Document]:
     return [
-        {"steps": [int(s) if math.isfinite(s) else None for s in x.steps], "error": x.error}
+        {"steps": as_json(x.steps), "error": x.error}
         for x in job.bench.to_cap(piece, candidates, cap)
     ]
 
 
 def _extended(sample: Sample, runs: Document) -> Sample:
-    steps = [math.inf if s is None else s for s in runs["steps"]]
+    steps = from_json(runs["steps"])
     error = sample.error or runs["error"]
     return replace(sample, steps=np.append(sample.steps, steps), error=error)
 
@@ -123,7 +123,7 @@ def _fitted(name: str, params: Params, sample: Sample, solved_only: bool) -> Doc
     from tuner.analysis.waiting_times import fit_laws
 
     entry = _counted(name, params, sample)
-    entry["median_interval"] = measure([sample], None).document()["median_intervals"][0]
+    entry["median_interval"] = median_interval(sample)
     if sample.error:
         return entry | {"verdict": f"not fitted, because {sample.error}"}
     if not (fits := fit_laws(units(sample), sample.cap, np.array(entry["edges"]), solved_only)):
@@ -142,7 +142,7 @@ def so_far(stored: "StoredStudy") -> Document:
 
 def describe(result: Document) -> Iterator[Block]:
     for entry in result["distributions"]:
-        median = with_interval(entry["median"], entry["median_interval"])
+        median = estimate(entry["median"], entry["median_interval"])
         median = f"> {entry['max_steps']:,}" if entry["median"] is None else median
         title = f"{entry['name']}, N = {entry['size']}"
         if entry["laws"]:
@@ -155,17 +155,17 @@ def describe(result: Document) -> Iterator[Block]:
 def _law_rows(entry: Document) -> Iterator[list[str]]:
     for name, law in entry["laws"].items():
         values = (
-            f"{key} {with_interval(value, law['intervals'][key])}".replace("?", "∞")
+            f"{key} {estimate(value, law['intervals'][key])}".replace("?", "∞")
             for key, value in law["params"].items()
         )
-        excess = with_interval(law["excess_aic"], law["excess_aic_interval"])
+        excess = estimate(law["excess_aic"], law["excess_aic_interval"])
         excess = excess if law["excess_aic"] else "0"
-        yield [_NAMES[name], ", ".join(values), excess, figure(law["distance"])]
+        yield [_NAMES[name], ", ".join(values), excess, number(law["distance"])]
 
 
 def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
     """Every run. A censored one has no steps."""
-    entries = (stored.record("result") or so_far(stored))["distributions"]
+    entries = stored.result_or(so_far)["distributions"]
     n_sets, exported = len(stored.header.spec["distribution"]["sets"]), []
     for index, entry in enumerate(entries):
         size, count = entry["size"], entry["instances"]

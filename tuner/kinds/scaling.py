@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
 
+from dashboards.numbers import estimate
 from sim.parameters import Params
 from sim.streams import derive
 from tuner.caps import guess_median
@@ -20,7 +21,7 @@ from tuner.spec.experiment import Experiment
 from tuner.spec.fields import Instances, Section, Size, at, listed
 from tuner.spec.series import Series
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -142,14 +143,14 @@ def describe(result: Document) -> Iterator[Block]:
     for curve in result["series"]:
         known, fit = [p for p in curve["points"] if p["median"] is not None], curve["fit"]
         if known:
-            top = with_interval(known[-1]["median"], known[-1]["interval"])
+            top = estimate(known[-1]["median"], known[-1]["interval"])
             reach.append([curve["name"], str(known[-1]["size"]), top])
         else:
             reach.append([curve["name"], "none", f"> {curve['max_steps']:,}"])
         slopes = ["", ""]
         if fit:
             pairs = ((fit["power"], "exponent"), (fit["exponential"], "rate"))
-            slopes = [with_interval(law[slope], law["interval"]) for law, slope in pairs]
+            slopes = [estimate(law[slope], law["interval"]) for law, slope in pairs]
         laws.append([curve["name"], *slopes, curve["verdict"]])
     yield Table("Largest size reached (95% intervals)", ["", "N", "median steps"], reach)
     yield Table("Fits (95% intervals)", ["", "a in N^a", "b in exp(bN)", "verdict"], laws)
@@ -160,7 +161,7 @@ def describe(result: Document) -> Iterator[Block]:
 
 def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
     exported = []
-    for curve in (stored.record("result") or so_far(stored))["series"]:
+    for curve in stored.result_or(so_far)["series"]:
         for point in curve["points"]:
             low, high = point["interval"] or (None, None)
             row = {"series": curve["name"], "model": curve["model"], "size": point["size"]}

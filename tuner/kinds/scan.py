@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from dashboards.numbers import estimate
 from sim.parameters import Params
 from tuner.caps import guess_median
 from tuner.job import Job
@@ -13,7 +14,7 @@ from tuner.spec.experiment import Experiment
 from tuner.spec.fields import at
 from tuner.spec.grid import Grid
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -121,7 +122,7 @@ def describe(result: Document) -> Iterator[Block]:
     best = max(points, key=lambda point: (point["n_max"], point["crossing"] or 0))
     yield f"Largest: N = {best['n_max']} at {x} {best['x']:g}, {y} {best['y']:g}."
     if best["crossing"]:
-        size = with_interval(best["crossing"], best["crossing_interval"])
+        size = estimate(best["crossing"], best["crossing_interval"])
         yield f"The trend of its medians meets the budget at N = {size}."
     if any(point["at_least"] for point in points):
         yield "+ is still within the budget at the largest size tried."
@@ -130,7 +131,7 @@ def describe(result: Document) -> Iterator[Block]:
 
 
 def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
-    result = stored.record("result") or so_far(stored)
+    result = stored.result_or(so_far)
     exported = []
     for point in result["points"]:
         low, high = point["crossing_interval"] or (None, None)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from dashboards.numbers import estimate
 from sim.parameters import Params, complete, find
 from sim.streams import derive
 from tuner.errors import RunError
@@ -20,7 +21,7 @@ from tuner.spec.parameter_set import ParameterSet
 from tuner.spec.search import ObjectiveSection
 from tuner.spec.space import Range, fixed_values
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, with_interval
+from tuner.tables import Block, Table
 
 if TYPE_CHECKING:
     from tuner.storage.reader import StoredStudy
@@ -30,7 +31,7 @@ _CURVES = ("temperatures", "energies", "energy_intervals", "acceptance", "censor
 
 
 class Landscape(Section):
-    start: ParameterSet = Field(default_factory=lambda: ParameterSet.model_validate("default"))
+    start: ParameterSet = Field(default_factory=ParameterSet)
     space: dict[str, Range] = Field(default_factory=dict)
 
 
@@ -138,12 +139,12 @@ def describe(result: Document) -> Iterator[Block]:
     if not result["repeats"]:
         return
     lines = [
-        [f"{t:.3g}", with_interval(energy, ends), f"{accepted:.0%}"]
+        [f"{t:.3g}", estimate(energy, ends), f"{accepted:.0%}"]
         for t, energy, ends, accepted, _ in zip(*(result[key] for key in _CURVES), strict=True)
     ]
     title = f"Means over {result['repeats']} repeats (95% intervals)"
     yield Table(title, ["temperature", "lowest energy", "moves accepted"], lines)
-    yield f"Hottest minus coldest: {with_interval(result['rise'], result['rise_interval'])}."
+    yield f"Hottest minus coldest: {estimate(result['rise'], result['rise_interval'])}."
     low, high = result["rise_interval"]
     if low <= 0 <= high:
         yield "That suggests no temperatures; raise temperatures.repeats or temperatures.updates."
@@ -153,7 +154,7 @@ def describe(result: Document) -> Iterator[Block]:
                 fix = f"raise temperatures.repeats, or extend temperatures.{end}"
                 yield f"No {name}: the profile is noisy or not yet flat at that end; {fix}."
             else:
-                reading = with_interval(result[name], result[f"{name}_interval"])
+                reading = estimate(result[name], result[f"{name}_interval"])
                 yield f"Suggested {name}: {reading}."
     if any(result["censored"]):
         yield "Some lowest energies are penalties for a censored median: raise solver.max_steps."
@@ -161,7 +162,7 @@ def describe(result: Document) -> Iterator[Block]:
 
 def rows(stored: "StoredStudy") -> list[dict[str, Any]]:
     """Every replica."""
-    result = stored.record("result") or so_far(stored)
+    result = stored.result_or(so_far)
     return [
         {"repeat": index, "temperature": temperature}
         | {key: values[rung] for key, values in stored.record(f"repeats/{index}").items()}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field
 
+from dashboards.numbers import number
 from tuner.job import Job
 from tuner.kinds import Document, Kind
 from tuner.measurement import compare
@@ -15,7 +16,7 @@ from tuner.spec.fields import at
 from tuner.spec.parameter_set import by_label
 from tuner.spec.search import Sampler, Search, SearchStudy
 from tuner.spec.study import Setup
-from tuner.tables import Block, Table, figure, measurement_blocks, parameter_table
+from tuner.tables import Block, Table, measurement_blocks, parameter_table
 from tuner.tempering.summary import summarise
 from tuner.trials import Trial, of_last_stage, ranked
 from tuner.verdict import judged
@@ -106,7 +107,7 @@ def describe(result: Document) -> Iterator[Block]:
         return
     if len(result["stages"]) > 1:
         rows = [
-            [str(n), str(s["sizes"]), str(s["best"]["trial"]), figure(s["best"]["search_value"])]
+            [str(n), str(s["sizes"]), str(s["best"]["trial"]), number(s["best"]["search_value"])]
             for n, s in enumerate(result["stages"], start=1)
         ]
         yield Table("Stages", ["stage", "sizes", "winning trial", "search value"], rows)

@@ -45,4 +45,4 @@ class Source(Protocol):
         """Changes when a file does."""
 
     def draw(self, seed: int, purpose: str, size: int, count: int, batch: int = 0) -> InstanceSet:
-        """At least `count` instances. The purposes search, selection and test share none."""
+        """At least `count` instances. The three purposes share none, given three files."""

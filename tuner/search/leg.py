@@ -1,4 +1,4 @@
-"""One search within a study: a stage, or one sampler and seed of a comparison."""
+"""One search within a study: a stage, a sampler and seed of a comparison, or a series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from sim.parameters import Params
 from tuner.bench import Bench
 from tuner.caps import cap_towards
-from tuner.measurement import measure
+from tuner.measurement import median_interval
 from tuner.problems.source import InstanceSet
 from tuner.samples import Sample
 
@@ -53,8 +52,7 @@ def measured(
     if sample.error and sample.cap < limit:  # the rounds ended early
         (sample,) = bench.to_cap(instances, [params], limit)
     # Cut where any guess would have got to, so that the guess leaves no trace.
-    cap = int(min(np.sort(sample.steps)[needed - 1], limit))
-    sample = replace(sample, cap=cap, steps=np.where(sample.steps <= cap, sample.steps, np.inf))
+    sample = sample.cut_at(int(min(np.sort(sample.steps)[needed - 1], limit)))
     median, seconds = sample.median, None
     if cpu_time and median is not None:
         seconds = median * bench.lab.seconds_per_step(bench.solver, instances, [params], limit)[0]
@@ -63,7 +61,7 @@ def measured(
         "params": params,
         "error": sample.error,
         "median": median,
-        "interval": measure([sample], None).document()["median_intervals"][0],
+        "interval": median_interval(sample),
         "solved": sample.solved if median is None else None,
         "cpu_seconds": seconds,
     }

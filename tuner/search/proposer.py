@@ -105,9 +105,10 @@ class Proposer:
         self._open.append(trial)
         trial_id = self._storage.get_trial_id_from_study_id_trial_number(0, trial.number)
         # Another release or CPU may propose differently; the sampler must learn what was run.
-        for name, distribution in self._space.items() if known else ():
-            value = distribution.to_internal_repr(known[name] if known else None)
-            self._storage.set_trial_param(trial_id, name, value, distribution)
+        if known:
+            for name, distribution in self._space.items():
+                value = distribution.to_internal_repr(known[name])
+                self._storage.set_trial_param(trial_id, name, value, distribution)
         frozen = self._storage.get_trial(trial_id)
         move = frozen.system_attrs.get(MOVE_KEY)
         return Proposal(
@@ -145,7 +146,10 @@ def _grid(r: Range) -> list[float]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Optuna's log lines and its notices about experimental samplers are not our users' concern."""
+    """Optuna's log lines and its notices about experimental samplers are not our users' concern.
+
+    Both settings are the whole process's, so they are changed only around a call to Optuna.
+    """
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:

@@ -56,7 +56,7 @@ class Point:
 
 
 class Grid(Section):
-    base: ParameterSet = Field(default_factory=lambda: ParameterSet.model_validate("default"))
+    base: ParameterSet = Field(default_factory=ParameterSet)
     x: Axis
     y: Axis
 

@@ -56,7 +56,7 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> StudyF
         warnings: list[str] = []
         with at("problem"):
             study, source = _with_source(study, path.parent, warnings)
-        setup = Setup(path.parent, solver, source, warnings=warnings)
+        setup = Setup(solver, source, warnings=warnings)
         return StudyFile(document, study.resolved(setup), setup)
     except FieldError as error:
         raise document.error(error.location, str(error)) from None

@@ -8,7 +8,8 @@ from tuner.errors import InputError
 from tuner.spec.document import Document, parse_document
 
 _TEXT_FIELDS = ("name", "search.start_from")
-_SHORTHANDS = {"sampler": "name", "objective": "name", "solver": "model", "start": "preset"}
+_SHORTHANDS = {"sampler": "name", "objective": "name", "solver": "model"}
+_SHORTHANDS |= dict.fromkeys(("start", "base", "sets", "baselines"), "preset")
 
 
 def parse_assignments(assignments: list[str]) -> dict[str, Any]:

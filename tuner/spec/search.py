@@ -93,7 +93,7 @@ class Search(Section):
     timeout: Seconds | None = None
     early_stopping: bool = True
     fresh_instances: bool = False
-    start: ParameterSet = Field(default_factory=lambda: ParameterSet.model_validate("default"))
+    start: ParameterSet = Field(default_factory=ParameterSet)
     start_from: Name | None = None
     space: dict[str, Range] = Field(default_factory=dict)
 

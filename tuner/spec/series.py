@@ -27,7 +27,7 @@ class FirstSearch(Section):
 class Series(Section):
     name: Name | None = None
     model: str | None = None  # by default the study's
-    params: ParameterSet = Field(default_factory=lambda: ParameterSet.model_validate("default"))
+    params: ParameterSet = Field(default_factory=ParameterSet)
     max_steps: Steps | None = None
     search: FirstSearch | None = None
     retune: Axis | None = None

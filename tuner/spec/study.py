@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, field_serializer, field_validator, model_validator
@@ -137,7 +136,6 @@ class SolverSection(Section):
 class Setup:
     """What a study's fields refer to, and what its user should be told before it starts."""
 
-    folder: Path
     solver: Solver
     source: Source
     notes: list[str] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """Read studies, finished or not, without disturbing a driver."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -44,6 +45,10 @@ class StoredStudy:
     header: Header
     trials: list[Trial]
     records: dict[str, Record]
+
+    def result_or(self, so_far: "Callable[[StoredStudy], dict[str, Any]]") -> dict[str, Any]:
+        """The last result, if the study has ever had one."""
+        return self.record("result") or so_far(self)
 
     def record(self, key: str) -> Any:
         return self.records[key].value if key in self.records else None
