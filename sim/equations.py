@@ -2,9 +2,10 @@
 
 import hashlib
 import inspect
+import pickle
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, fields
+from functools import cache, cached_property, lru_cache
 from numbers import Real
 
 import numpy as np
@@ -40,6 +41,14 @@ class Equations:
         text = repr((constants, self.memories, self.force, self.advance))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps([getattr(self, field.name) for field in fields(self)])
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Equations"], tuple[bytes]]:
+        """Every task carries its equations, so they are packed once and unpacked once."""
+        return _unpickled, (self._pickled,)
+
     def prepare(self, formula: Formula, seed: int) -> Layout:
         return lay_out(formula, seed)
 
@@ -47,6 +56,11 @@ class Equations:
         self, prepared: Layout, table: NDArray[np.float32], caps: NDArray[np.int64], stop: Stop
     ) -> Runs:
         return _integrate()(self, prepared, table, caps, stop)
+
+
+@lru_cache(32)
+def _unpickled(data: bytes) -> Equations:
+    return Equations(*pickle.loads(data))
 
 
 @cache

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sim.parameters import Params
+from sim.parameters import Params, as_table
 from sim.runs import Solver
 from tuner.caps import cap_towards, likely_past_median
 from tuner.execution.lab import Lab
@@ -77,7 +78,7 @@ class Bench:
 
         A repeat starts over, which keeps workers free of state.
         """
-        n = len(instances)
+        n, table = len(instances), as_table(self.solver.parameters, candidates)
         samples = [Sample(instances.size, np.full(n, np.inf), 0, instances.restarts)] * len(
             candidates
         )
@@ -88,7 +89,7 @@ class Bench:
             going = {c: replace(samples[c], cap=cap, tried=None) for c, cap in caps.items()}
             ends = sorted({math.ceil(share * n) for share in _WAVES}) if watched else [n]
             for start, end in pairwise([0, *ends]):
-                going = self._run(instances, candidates, going, slice(start, end))
+                going = self._run(instances, table, going, slice(start, end))
                 for c in going:
                     reviewed = c in watched and end < n
                     samples[c] = _reviewed(going[c], end) if reviewed else going[c]
@@ -100,7 +101,7 @@ class Bench:
     def _run(
         self,
         instances: InstanceSet,
-        candidates: Sequence[Params],
+        table: NDArray[np.float32],
         samples: dict[int, Sample],
         rows: slice,
     ) -> dict[int, Sample]:
@@ -110,8 +111,7 @@ class Bench:
         caps = np.full((len(instances), len(samples)), SKIP, np.int64)
         for column, sample in enumerate(samples.values()):
             caps[rows, column] = np.where(np.isinf(sample.steps[rows]), sample.cap, SKIP)
-        active = [candidates[c] for c in samples]
-        outcome = self.lab.run(self.solver, instances, active, caps, self.done)
+        outcome = self.lab.run(self.solver, instances, table[list(samples)], caps, self.done)
         spent = instances.clauses @ np.minimum(outcome.steps, np.maximum(caps, 0))
         return {
             c: replace(

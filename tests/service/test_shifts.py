@@ -45,13 +45,12 @@ class Site:
         self.foreman.use_cores(cores)
 
     def squares(self, numbers):
-        for number in numbers:
-            self.foreman.submit(number, sealed(square, number))
+        self.foreman.submit([(number, sealed(square, number)) for number in numbers])
         done = dict(self.news.get(timeout=30)[1] for _ in numbers)
         return {key: opened(outcome) for key, outcome in done.items()}
 
     def error(self):
-        self.foreman.submit(0, sealed(die, None))
+        self.foreman.submit([(0, sealed(die, None))])
         kind, message = self.news.get(timeout=30)
         assert kind == "error"
         return message
@@ -88,8 +87,7 @@ def test_after_a_loss_fewer_workers_run_until_shifts_end_well():
         work_shift(ticket)
 
     site = Site(work=work)
-    for key in range(3):
-        site.foreman.submit(key, sealed(wait_at_the_gate, None))
+    site.foreman.submit([(key, sealed(wait_at_the_gate, None)) for key in range(3)])
     lost.set()
     time.sleep(0.2)
     assert len(site.shifts) == 2  # not replaced while the other works

@@ -55,6 +55,6 @@ def test_a_lab_gives_what_a_single_task_would(workers, monkeypatch):
     whole = Task(dmm, instances.instances, as_table(dmm.parameters, candidates), caps)
     done = []
     with Lab(Placement(threads=True, workers=workers), Progress()) as lab:
-        outcome = lab.run(dmm, instances, candidates, caps, done.append)
+        outcome = lab.run(dmm, instances, whole.table, caps, done.append)
     assert np.array_equal(outcome.steps, run_task(whole, Stop()).steps)
     assert np.isfinite(outcome.steps).any() and list(outcome.errors) == [17] and sum(done) == 6

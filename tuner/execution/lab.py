@@ -47,12 +47,11 @@ class Lab(ExitStack):
         self,
         solver: Solver,
         instances: InstanceSet,
-        candidates: Sequence[Params],
+        table: NDArray[np.float32],
         caps: NDArray[np.int64],
         done: Callable[[int], None] | None = None,
     ) -> Outcome:
         """`caps` is [instance, candidate]. `done` hears of each batch of finished instances."""
-        table = as_table(solver.parameters, candidates)
         rows = np.flatnonzero((caps != SKIP).any(axis=1))
         costs, workers = seconds(instances.clauses[rows], caps[rows]), self.workers
         columns = groups(costs, len(table), workers)

@@ -16,6 +16,7 @@ from tuner.execution.ray_plan import Plan
 from tuner.progress import Progress
 
 _RESTARTS = 2  # in a row, with no task finished between them
+_AT_ONCE = 16  # tasks in a message
 
 
 class NodeLost(RunError):
@@ -84,16 +85,18 @@ class RayExecutor(RayNode):
 
     def map(self, work: Callable[[Task, Stop], Result], tasks: Sequence[Task]) -> Iterator[Result]:
         keyed = [(next(self._keys), task) for task in tasks]
-        waiting = keyed[::-1]
+        waiting = keyed.copy()
         for wanted, _ in keyed:
             while wanted not in self._done:
                 # Enough to keep every core busy, without copies of all formulas in memory.
-                while waiting and len(self._running) < self._window():
-                    key, task = waiting.pop()
-                    self._running[key] = sealed(work, task)
-                    if self._started:  # or else `_listen` starts Ray and sends it
-                        self.send((key, self._running[key]))
-                if wanted not in self._done:
+                room = min(len(waiting), self._window() - len(self._running), _AT_ONCE)
+                if room > 0:
+                    new = [(key, sealed(work, task)) for key, task in waiting[:room]]
+                    del waiting[:room]
+                    self._running.update(new)
+                    if self._started:  # or else `_listen` starts Ray and sends them
+                        self.send(new)
+                if room <= 0 or (self._started and self.has_news()):
                     self._listen()
             yield opened(self._done.pop(wanted))
 
@@ -105,8 +108,7 @@ class RayExecutor(RayNode):
             if not self._started:
                 self.start()
                 self._started = True
-                for pair in self._running.items():
-                    self.send(pair)
+                self.send(list(self._running.items()))
             self._note(*self.receive())
         except NodeLost as error:
             self._losses += 1

@@ -2,7 +2,7 @@
 
 Ray's client takes over signals, prints to standard output, publishes the command line with any
 password in it, and ends its process when the head is lost. So it lives here, under the guardian,
-and exchanges only bytes with the driver: it receives a `Plan`, then (key, task) pairs, and sends
+and exchanges only bytes with the driver: it receives a `Plan`, then lists of (key, task), and sends
 ("ready", address), ("cores", count), ("done", (key, outcome)) and ("error", message).
 """
 
@@ -16,8 +16,7 @@ from collections.abc import Callable
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
-from queue import SimpleQueue
-from threading import Thread
+from threading import Lock, Thread
 from typing import Any
 
 import ray
@@ -141,27 +140,25 @@ def _count_cores(send: Send, foreman: Foreman) -> None:
         time.sleep(1)
 
 
-def _forward(outbox: "SimpleQueue[Any]", channel: Connection) -> None:
-    """In a thread, so that we go on receiving while the driver is still sending."""
-    while True:
-        channel.send(outbox.get())
-
-
 def _serve(plan: Plan, own: _Node, channel: Connection) -> None:
-    outbox: SimpleQueue[Any] = SimpleQueue()
-    outbox.put(("ready", own.gcs_address))
+    sending = Lock()
+
+    def send(message: tuple[str, Any]) -> None:
+        with sending:
+            channel.send(message)
+
+    send(("ready", own.gcs_address))
     Thread(target=_watch, args=[own], daemon=True).start()
-    Thread(target=_forward, args=[outbox, channel], daemon=True).start()
     if plan.takes_tasks:
         options = {"log_to_driver": False, "logging_level": logging.ERROR}
         ray.init(own.gcs_address, _temp_dir=own.temp_dir, **options)
         call = ray.remote(num_cpus=1, max_retries=0)(_on_worker).remote
-        foreman = Foreman(own.node_ip_address, lambda ticket: call(*ticket).future(), outbox.put)
-        Thread(target=_count_cores, args=[outbox.put, foreman], daemon=True).start()
+        foreman = Foreman(own.node_ip_address, lambda ticket: call(*ticket).future(), send)
+        Thread(target=_count_cores, args=[send, foreman], daemon=True).start()
     signal.signal(signal.SIGTERM, partial(_leave, plan, own))
     while True:
-        key, task = channel.recv()
-        foreman.submit(key, task)
+        tasks = channel.recv()
+        foreman.submit(tasks)
 
 
 def _leave(plan: Plan, own: _Node, *_: Any) -> None:

@@ -11,7 +11,7 @@ import secrets
 import socket
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
@@ -30,6 +30,8 @@ _IDLE_SECONDS = 1.0
 _SHIFT_SECONDS = 10.0  # then another study on the cluster may have the core
 _CALLING_SECONDS = 60.0
 _OVER = b""
+
+Keyed = tuple[int, bytes]  # a task, after the number by which the driver knows it
 
 
 class Ticket(NamedTuple):
@@ -87,7 +89,7 @@ class Foreman:
         self._door = socket.create_server((host, 0), family=family, backlog=socket.SOMAXCONN)
         self._start, self._report = start, report
         self._secret, self._numbers = secrets.token_bytes(32), count()
-        self._waiting: PriorityQueue[tuple[int, bytes]] = PriorityQueue()
+        self._waiting: PriorityQueue[Keyed] = PriorityQueue()
         self._lock = RLock()  # over all that follows
         self._shifts: dict[int, socket.socket | None] = {}  # None until the worker has come
         self._losses: Counter[int] = Counter()  # by task
@@ -96,10 +98,11 @@ class Foreman:
         self._last_loss = "no cause is known"
         Thread(target=self._admit, daemon=True).start()
 
-    def submit(self, key: int, task: bytes) -> None:
+    def submit(self, tasks: Sequence[Keyed]) -> None:
         with self._lock:
-            self._unfinished += 1
-            self._waiting.put((key, task))
+            self._unfinished += len(tasks)
+            for task in tasks:
+                self._waiting.put(task)
             self._hire()
 
     def use_cores(self, cores: int) -> None:
@@ -155,31 +158,42 @@ class Foreman:
                 if shift not in self._shifts:
                     return
                 self._shifts[shift], self._no_shows = line, 0
-            end = time.monotonic() + _SHIFT_SECONDS
-            with suppress(Empty):
-                while time.monotonic() < end:
-                    key, task = self._waiting.get(timeout=_IDLE_SECONDS)
-                    if worker.poll():  # it died while idle, which is no fault of this task
-                        return self._waiting.put((key, task))
-                    self._have_done(worker, key, task)
+            self._supply(worker)
             worker.send_bytes(_OVER)
 
-    def _have_done(self, worker: Connection, key: int, task: bytes) -> None:
+    def _supply(self, worker: Connection) -> None:
+        end = time.monotonic() + _SHIFT_SECONDS
+        task = None
         try:
-            worker.send_bytes(task)
-            outcome = worker.recv_bytes()
-        except (OSError, EOFError):
-            with self._lock:
-                self._losses[key] += 1
-                if self._losses[key] > RETRIES:
-                    self._unfinished -= 1
-                    self._fail(f"a task lost its Ray worker {RETRIES + 1} times: {self._last_loss}")
-                else:
-                    self._waiting.put((key, task))
-            raise
+            while task or time.monotonic() < end:
+                if not task:
+                    waited_for = self._waiting.get(timeout=_IDLE_SECONDS)
+                    if worker.poll():  # it died while idle, which is no fault of this task
+                        return self._waiting.put(waited_for)
+                    worker.send_bytes((task := waited_for)[1])
+                done, task = (task[0], worker.recv_bytes()), None
+                try:  # the worker comes first: the driver would take its core to read the news
+                    with suppress(Empty):
+                        if time.monotonic() < end:
+                            worker.send_bytes((task := self._waiting.get_nowait())[1])
+                finally:
+                    with self._lock:
+                        self._unfinished -= 1
+                    self._report(("done", done))
+        except Empty:
+            return
+        finally:
+            if task:
+                self._take_back(task)
+
+    def _take_back(self, task: Keyed) -> None:
         with self._lock:
-            self._unfinished -= 1
-        self._report(("done", (key, outcome)))
+            self._losses[task[0]] += 1
+            if self._losses[task[0]] > RETRIES:
+                self._unfinished -= 1
+                self._fail(f"a task lost its Ray worker {RETRIES + 1} times: {self._last_loss}")
+            else:
+                self._waiting.put(task)
 
 
 def first_line(error: BaseException) -> str:

@@ -11,7 +11,7 @@ from tuner.execution.tasks import SKIP
 _PER_CALL = 1e-4
 _PER_CLAUSE_STEP = 2.5e-9, 0.8e-9  # of a run by itself, and of each among many
 _HANDING_OUT = 2e-4  # a task, which the driver does for one after another
-_SHORTEST = 1.5e-3  # task: it dwarfs the cost of sending it
+_SHORTEST = 3e-3  # task: it dwarfs the cost of sending it
 _LONGEST = 5.0  # task: little is lost with its worker
 
 _GROUP = 8  # candidates that fill a vector
