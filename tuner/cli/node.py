@@ -26,7 +26,7 @@ def node(
 ) -> None:
     """Lend this machine's cores to a Ray cluster, until stopped."""
     from tuner.execution.executor import available_cores
-    from tuner.execution.ray_executor import RayNode
+    from tuner.execution.ray_node import RayNode
     from tuner.execution.ray_plan import DEFAULT_PORT, Plan, checked_address
 
     if head == bool(ray):

@@ -12,13 +12,16 @@ from sim.runs import Stop
 from tuner.errors import RunError
 
 
+_PROTOCOL = 5  # the first that takes an array as a plain buffer
+
+
 @cache
 def _release() -> bytes:
     return version("dmm-tuner").encode()
 
 
 def sealed(work: Callable[[Any, Stop], Any], task: Any) -> bytes:
-    return _release() + b"\n" + pickle.dumps((work, task))
+    return _release() + b"\n" + pickle.dumps((work, task), _PROTOCOL)
 
 
 def perform(envelope: bytes) -> bytes:
@@ -31,7 +34,7 @@ def perform(envelope: bytes) -> bytes:
                 f"this machine {release.decode()}; install the same version everywhere"
             )
         work, task = pickle.loads(content)
-        return pickle.dumps((work(task, Stop()), None))
+        return pickle.dumps((work(task, Stop()), None), _PROTOCOL)
     except Exception as error:
         error.add_note(f"On a Ray worker:\n{traceback.format_exc()}")
         return pickle.dumps((None, error))

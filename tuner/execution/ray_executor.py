@@ -1,67 +1,24 @@
-"""The driver's side of Ray. Ray itself runs in a process of its own: see `ray_process`."""
+"""Run tasks on Ray's workers, and start our own node again when it is lost."""
 
-import os
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from itertools import count
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any
 
 from sim.runs import Stop
 from tuner.errors import RunError
 from tuner.execution.envelope import opened, sealed
 from tuner.execution.executor import Result, Task
-from tuner.execution.guardian import guarded
+from tuner.execution.foreman import Foreman
+from tuner.execution.ray_node import NodeLost, RayNode
 from tuner.execution.ray_plan import Plan
 from tuner.progress import Progress
 
 _RESTARTS = 2  # in a row, with no task finished between them
-_AT_ONCE = 16  # tasks in a message
 
-
-class NodeLost(RunError):
-    """Our own Ray node ended, as it does when its head is gone."""
-
-
-class RayNode(ExitStack):
-    """A node on this machine, which ends with the `with` block or with this process."""
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__()
-        self._plan = plan
-
-    def start(self) -> str:
-        """Returns the head's address."""
-        if os.name != "posix":
-            raise RunError("Ray needs Linux or macOS here; use --threads")
-        self._log = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        process = guarded("tuner.execution.ray_process", self._plan.environment(), self._log)
-        self._channel = self.enter_context(process)
-        self.send(self._plan)
-        return str(self.receive()[1])
-
-    def send(self, message: Any) -> None:
-        with suppress(ConnectionError):  # `receive` will say why
-            self._channel.send(message)
-
-    def has_news(self) -> bool:
-        return self._channel.poll()
-
-    def receive(self) -> tuple[str, Any]:
-        try:
-            kind, content = self._channel.recv()
-        except (EOFError, OSError):
-            raise NodeLost(f"this machine's Ray node has stopped: {self._last_words()}") from None
-        if kind == "error":
-            raise RunError(content)
-        return kind, content
-
-    def _last_words(self) -> str:
-        self._log.seek(0)
-        said = self._log.read().decode(errors="replace").strip()
-        if "Failed to connect to GCS" in said:
-            return "the head no longer answers"
-        return said.splitlines()[-1][:300] if said else "it was killed"
+_News = SimpleQueue[tuple[str, Any]]
 
 
 class RayExecutor(RayNode):
@@ -70,7 +27,7 @@ class RayExecutor(RayNode):
     def __init__(self, plan: Plan, limit: int | None, progress: Progress) -> None:
         super().__init__(plan)
         self._limit, self._progress = limit, progress
-        self._started = False
+        self._foreman: Foreman | None = None
         self._cores: int | None = None
         self._keys = count()
         self._running: dict[int, bytes] = {}
@@ -79,25 +36,22 @@ class RayExecutor(RayNode):
 
     @property
     def workers(self) -> int:
-        while self._cores is None or self.has_news():
+        while self._cores is None or not self._news.empty():
             self._listen()
         return max(1, min(self._cores, self._limit or self._cores))
 
     def map(self, work: Callable[[Task, Stop], Result], tasks: Sequence[Task]) -> Iterator[Result]:
         keyed = [(next(self._keys), task) for task in tasks]
-        waiting = keyed.copy()
+        waiting = keyed[::-1]
         for wanted, _ in keyed:
             while wanted not in self._done:
                 # Enough to keep every core busy, without copies of all formulas in memory.
-                room = min(len(waiting), self._window() - len(self._running), _AT_ONCE)
-                if room > 0:
-                    new = [(key, sealed(work, task)) for key, task in waiting[:room]]
-                    del waiting[:room]
-                    self._running.update(new)
-                    if self._started:  # or else `_listen` starts Ray and sends them
-                        self.send(new)
-                if room <= 0 or (self._started and self.has_news()):
-                    self._listen()
+                while waiting and len(self._running) < self._window():
+                    key, task = waiting.pop()
+                    self._running[key] = sealed(work, task)
+                    if self._foreman:  # or else `_listen` starts Ray and submits it
+                        self._foreman.submit(key, self._running[key])
+                self._listen()
             yield opened(self._done.pop(wanted))
 
     def _window(self) -> int:
@@ -105,25 +59,58 @@ class RayExecutor(RayNode):
 
     def _listen(self) -> None:
         try:
-            if not self._started:
-                self.start()
-                self._started = True
-                self.send(list(self._running.items()))
-            self._note(*self.receive())
+            if not self._foreman:
+                self._open()
+            self._note(*self._news.get())
         except NodeLost as error:
             self._losses += 1
             if self._losses > _RESTARTS:
                 raise
             self._progress.warn(f"{error}; starting it again")
             self.close()
-            self._started, self._cores = False, None
+            self._foreman, self._cores = None, None
+
+    def _open(self) -> None:
+        self._news: _News = SimpleQueue()  # a new one, so that nothing comes from an earlier node
+        self.start()
+        self._foreman = Foreman(self.host, self.send, self._news.put)
+        self.callback(self._foreman.close)
+        Thread(target=self._relay, args=[self._foreman, self._news], daemon=True).start()
+        for key, task in self._running.items():
+            self._foreman.submit(key, task)
+
+    def _relay(self, foreman: Foreman, news: _News) -> None:
+        """In a thread, so that shifts are replaced while the driver is busy."""
+        try:
+            while True:
+                kind, content = self.receive()
+                if kind == "ended":
+                    foreman.shift_ended(*content)
+                else:
+                    _allow_files(2 * content + 256)
+                    foreman.use_cores(content)
+                    news.put((kind, content))
+        except Exception as error:
+            news.put(("raised", error))
 
     def _note(self, kind: str, content: Any) -> None:
-        if kind == "cores":
+        if kind == "done":
+            key, self._done[key] = content
+            del self._running[key]
+            self._losses = 0
+        elif kind == "cores":
             self._cores = content
             if content == 0 and not self._plan.private:
                 self._progress.warn("the Ray cluster has no workers; waiting for one to join")
         else:
-            key, self._done[key] = content
-            del self._running[key]
-            self._losses = 0
+            raise RunError(content) if kind == "error" else content
+
+
+def _allow_files(wanted: int) -> None:
+    """Each worker's line takes two descriptors, and a process often starts with 1,024."""
+    import resource  # not on Windows
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < wanted:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted if hard < 0 else hard, hard))

@@ -1,9 +1,9 @@
-"""The process that starts a Ray node and hands it tasks. No other module imports Ray.
+"""The process that starts a Ray node and calls its workers. No other module imports Ray.
 
 Ray's client takes over signals, prints to standard output, publishes the command line with any
 password in it, and ends its process when the head is lost. So it lives here, under the guardian,
-and exchanges only bytes with the driver: it receives a `Plan`, then lists of (key, task), and sends
-("ready", address), ("cores", count), ("done", (key, outcome)) and ("error", message).
+and never sees a task. It receives a `Plan`, then a `Ticket` for each shift to start, and sends
+("ready", (head, host)), ("cores", count), ("ended", (shift, loss)) and ("error", message).
 """
 
 import logging
@@ -13,6 +13,7 @@ import socket
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -26,7 +27,6 @@ from ray._private.authentication.authentication_token_setup import ensure_token_
 
 from tuner.errors import RunError
 from tuner.execution.ray_plan import Plan
-from tuner.execution.shifts import Foreman, first_line
 
 _TOKEN = "put the cluster's token in RAY_AUTH_TOKEN, or name its file in RAY_AUTH_TOKEN_PATH"
 
@@ -117,9 +117,20 @@ def _head(client: Any) -> str:
 
 def _on_worker(address: tuple[str, int], secret: bytes, shift: int) -> None:
     """Travels as code, so it runs on a node that lacks the package and can say so."""
-    from tuner.execution.shifts import Ticket, work_shift
+    from tuner.execution.shift import Ticket, work_shift
 
     work_shift(Ticket(address, secret, shift))
+
+
+def _ended(send: Send, shift: int, future: "Future[None]") -> None:
+    error = future.exception()
+    cause = getattr(error, "cause", None) or error
+    if isinstance(cause, ImportError):
+        send(("error", f"a Ray worker lacks dmm-tuner ({cause}); install it on every node"))
+    elif isinstance(cause, RunError):
+        send(("error", str(cause)))
+    else:
+        send(("ended", (shift, cause and _first_line(cause))))
 
 
 def _watch(own: _Node) -> None:
@@ -130,12 +141,11 @@ def _watch(own: _Node) -> None:
     os._exit(1)
 
 
-def _count_cores(send: Send, foreman: Foreman) -> None:
+def _count_cores(send: Send) -> None:
     """Nodes come and go."""
     before = None
     while True:
         if (cores := int(ray.cluster_resources().get("CPU", 0))) != before:
-            foreman.use_cores(cores)
             send(("cores", before := cores))
         time.sleep(1)
 
@@ -147,18 +157,17 @@ def _serve(plan: Plan, own: _Node, channel: Connection) -> None:
         with sending:
             channel.send(message)
 
-    send(("ready", own.gcs_address))
+    send(("ready", (own.gcs_address, own.node_ip_address)))
     Thread(target=_watch, args=[own], daemon=True).start()
     if plan.takes_tasks:
         options = {"log_to_driver": False, "logging_level": logging.ERROR}
         ray.init(own.gcs_address, _temp_dir=own.temp_dir, **options)
-        call = ray.remote(num_cpus=1, max_retries=0)(_on_worker).remote
-        foreman = Foreman(own.node_ip_address, lambda ticket: call(*ticket).future(), send)
-        Thread(target=_count_cores, args=[send, foreman], daemon=True).start()
+        Thread(target=_count_cores, args=[send], daemon=True).start()
     signal.signal(signal.SIGTERM, partial(_leave, plan, own))
+    remote = ray.remote(num_cpus=1, max_retries=0)(_on_worker)  # the foreman does the retrying
     while True:
-        tasks = channel.recv()
-        foreman.submit(tasks)
+        ticket = channel.recv()
+        remote.remote(*ticket).future().add_done_callback(partial(_ended, send, ticket.shift))
 
 
 def _leave(plan: Plan, own: _Node, *_: Any) -> None:
@@ -168,6 +177,10 @@ def _leave(plan: Plan, own: _Node, *_: Any) -> None:
         raylet.terminate()
         raylet.wait()
     os._exit(0)
+
+
+def _first_line(error: BaseException) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0]
 
 
 def _main(channel: Connection) -> None:
@@ -183,7 +196,7 @@ def _main(channel: Connection) -> None:
         channel.send(("error", str(error)))
     except Exception as error:
         advice = "; try --threads" if plan.private else ""
-        channel.send(("error", f"Ray did not start: {first_line(error)}{advice}"))
+        channel.send(("error", f"Ray did not start: {_first_line(error)}{advice}"))
     os._exit(1)
 
 
