@@ -29,10 +29,8 @@ def counted_run(database: Path, early_stopping: bool) -> tuple[Counter[str], lis
     phases: list[str] = []
     run = Lab.run
 
-    def counting(
-        lab: Lab, solver: Any, instances: Any, candidates: Any, caps: Any, done: Any
-    ) -> Any:
-        outcome = run(lab, solver, instances, candidates, caps, done)
+    def counting(lab: Lab, solver: Any, instances: Any, table: Any, caps: Any, done: Any) -> Any:
+        outcome = run(lab, solver, instances, table, caps, done)
         steps = np.minimum(outcome.steps, np.maximum(caps, 0)).sum(axis=1)
         spent[phases[-1].split()[0]] += int(instances.clauses @ steps)
         return outcome

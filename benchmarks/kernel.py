@@ -4,7 +4,6 @@ Both do the same runs, to the same bits, and take turns formula by formula. Only
 clause-steps count: those of a run that has not yet ended.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -16,13 +15,15 @@ from numpy.typing import NDArray
 
 from sim import planted
 from sim.kernel.compiling import cpu_features
-from sim.kernel.integrator import width_for
+from sim.kernel.integrator import native_lanes
 from sim.layout import Layout
 from sim.parameters import as_table
 from sim.runs import Stop
 from sim.solvers import load_solver
 
-SIZE, CANDIDATES, CAP, TARGET = 100, 64, 2000, 6
+CANDIDATES, CAP = 64, 2000
+# N, formulas and cap
+SIZES = [(20, 3000, CAP), (100, 400, CAP), (1000, 30, CAP), (10_000, 20, 200), (100_000, 5, 50)]
 DMM = load_solver("dmm")
 Floats = NDArray[np.float32]
 
@@ -84,49 +85,42 @@ def generation(count: int) -> Floats:
     return as_table(DMM.parameters, rows)
 
 
-def compare(label: str, layouts: list[Layout], table: Floats) -> float:
-    caps = np.full(len(table), CAP)
+def compare(layouts: list[Layout], table: Floats, cap: int) -> tuple[float, float]:
+    """Nanoseconds per useful clause-step, of the scalar loop and of the kernel."""
+    caps, rows = np.full(len(table), cap), np.unique(table, axis=0)
     DMM.run(layouts[0], table, 0 * caps, Stop())
     scalar_run(layouts[0].literals, layouts[0].start, table[0], 0)
-    scalar = lanes = work = 0.0
+    scalar = lanes = scalar_work = lanes_work = 0.0
     for layout in layouts:
         began = process_time()
-        expected = [scalar_run(layout.literals, layout.start, row, CAP) for row in table]
+        expected = [scalar_run(layout.literals, layout.start, row, cap) for row in rows]
         between = process_time()
         steps = DMM.run(layout, table, caps, Stop()).steps
         scalar, lanes = scalar + between - began, lanes + process_time() - between
-        if steps.tolist() != expected:
+        if set(steps.tolist()) != set(expected):
             sys.exit("the two loops disagree, so their times cannot be compared")
-        work += steps.sum() * layout.n_triples
-    print(f"{label:<16}{1e9 * scalar / work:>8.2f}{1e9 * lanes / work:>8.2f}{scalar / lanes:>8.2f}")
-    return scalar / lanes
-
-
-def call_cost(layout: Layout, table: Floats, calls: int = 2000) -> float:
-    caps, stop = np.zeros(len(table), np.int64), Stop()
-    began = process_time()
-    for _ in range(calls):
-        DMM.run(layout, table, caps, stop)
-    return (process_time() - began) / calls
+        scalar_work += sum(expected) * layout.n_triples
+        lanes_work += steps.sum() * layout.n_triples
+    return 1e9 * scalar / scalar_work, 1e9 * lanes / lanes_work
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--formulas", type=int, default=40)
-    layouts = [DMM.prepare(planted(SIZE, i), i) for i in range(parser.parse_args().formulas)]
-    features, width = cpu_features(), width_for(CANDIDATES)
+    features, width = cpu_features(), native_lanes()
     unit = "AVX-512" if "+avx512f" in features else "AVX2" if "+avx2" in features else "no AVX2"
+    tables = {f"{n} run{'s' * (n > 1)}": generation(1).repeat(n, axis=0) for n in (width, 4, 2, 1)}
+    tables[f"{CANDIDATES} different"] = generation(CANDIDATES)
 
-    print(f"{unit}, {width} lanes, N = {SIZE}: ns per useful clause-step")
-    print(f"{'':<16}{'scalar':>8}{'kernel':>8}{'ratio':>8}")
-    ratio = compare(f"{CANDIDATES} candidates", layouts, generation(CANDIDATES))
-    compare("full lanes", layouts, generation(1).repeat(width, axis=0))
-    compare("single run", layouts, generation(1))
-    print(f"a call that makes no step: {1e6 * call_cost(layouts[0], generation(width)):.0f} µs")
-    print(f"{CANDIDATES} candidates: {ratio:.1f} times; the target with AVX-512 is {TARGET}\n")
+    print(f"{unit}: ns per useful clause-step, scalar / kernel = ratio")
+    print(f"{'N':>7}" + "".join(f"{name:>22}" for name in tables))
+    for size, formulas, cap in SIZES:
+        layouts = [DMM.prepare(planted(size, i), i) for i in range(formulas)]
+        some = {1: layouts, CANDIDATES: layouts[: max(formulas // 10, 1)]}
+        times = [compare(some[len(np.unique(t, axis=0))], t, cap) for t in tables.values()]
+        cells = (f"{scalar:.2f} / {kernel:.2f} = {scalar / kernel:.2f}" for scalar, kernel in times)
+        print(f"{size:>7}" + "".join(f"{cell:>22}" for cell in cells), flush=True)
+    print("The targets are 8 with full lanes at N = 100, and 1 for a single run.\n", flush=True)
 
     if unit == "AVX-512":
-        sys.stdout.flush()
         avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
         subprocess.run([sys.executable, *sys.argv], env=os.environ | avx2, check=True)
 

@@ -1,0 +1,74 @@
+"""Run a study, and time each task on the worker that does it."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from time import perf_counter, thread_time
+from typing import Any, NamedTuple
+
+from turns import Clock
+
+from sim.runs import Stop
+from tuner.execution.executor import Executor, Placement
+
+Work = Callable[[Any, Stop], Any]
+
+
+class Round(NamedTuple):
+    """Tasks that the driver handed out together, and waited for."""
+
+    phase: str
+    wall: float
+    tasks: list[float]  # CPU seconds
+
+
+def _timed(work: Work, task: Any, stop: Stop) -> tuple[Any, float]:
+    began = thread_time()
+    return work(task, stop), thread_time() - began
+
+
+@dataclass
+class _Meter:
+    executor: Executor
+    clock: Clock
+    placement: "Metered"
+
+    @property
+    def workers(self) -> int:
+        return self.placement.cut_for or self.executor.workers
+
+    def map(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]:
+        began = perf_counter()
+        done = list(self.executor.map(partial(_timed, work), tasks))
+        seconds = [seconds for _, seconds in done]
+        self.placement.rounds.append(Round(self.clock.phase, perf_counter() - began, seconds))
+        return (result for result, _ in done)
+
+
+@dataclass(frozen=True)
+class Metered(Placement):
+    cut_for: int | None = None  # cut the work as if there were this many workers
+    rounds: list[Round] = field(default_factory=list)
+
+    @contextmanager
+    def start(self, progress: Any) -> Iterator[Executor]:
+        os.environ["PYTHONPATH"] = str(Path(__file__).parent)  # Ray's workers need `_timed`
+        with super().start(progress) as executor:
+            yield _Meter(executor, progress, self)
+
+
+def run_template(
+    name: str, overrides: Mapping[str, Any], placement: Placement, clock: Clock
+) -> dict[str, Any]:
+    from tuner.runner import run_file  # not on the workers
+    from tuner.spec.load import load_study
+    from tuner.storage.database import Database
+    from tuner.templates import FOLDER
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = load_study(FOLDER / f"{name}.yaml", overrides)
+        return run_file(file, Database(Path(folder, "tuner.db")), placement, clock)
