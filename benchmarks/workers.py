@@ -12,7 +12,11 @@ from functools import partial
 from meter import Metered, run_template
 from turns import in_turns
 
-STUDIES = {"quickstart": {"search.trials": 1000}, "tuned": {}}
+STUDIES = {
+    "quickstart": ("quickstart", {}),
+    "longer": ("quickstart", {"search.trials": 1000}),
+    "tuned": ("tuned", {}),
+}
 
 
 def compare(study: str) -> None:
@@ -21,7 +25,7 @@ def compare(study: str) -> None:
         "2 Ray workers": Metered(workers=2),
         "1 Ray worker": Metered(workers=1),
     }
-    jobs = [partial(run_template, study, STUDIES.get(study, {}), p) for p in placements.values()]
+    jobs = [partial(run_template, *STUDIES[study], p) for p in placements.values()]
     clocks = in_turns(*jobs, seconds=3)
     if any(clock.result != clocks[0].result for clock in clocks):
         sys.exit("the results differ")
@@ -42,7 +46,7 @@ def compare(study: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", default=list(STUDIES), help="shipped ones")
+    parser.add_argument("studies", nargs="*", default=list(STUDIES), help=", ".join(STUDIES))
     for study in parser.parse_args().studies:
         compare(study)
 

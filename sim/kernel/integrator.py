@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sim.equations import Equations
 from sim.kernel.compiling import cached, cpu_features
 from sim.kernel.loop import run_queue
-from sim.kernel.state import Floats, Integers
+from sim.kernel.state import Floats, Integers, room_for
 from sim.kernel.variant import Variant
 from sim.layout import Layout
 from sim.runs import Runs, Stop
@@ -40,11 +40,13 @@ def integrate(
             f"not arrays of the shapes {caps.shape} and {table.shape}"
         )
     lanes = lanes or native_lanes()
-    width, runs = width_for(len(caps), lanes), Runs.unsolved(caps, len(layout.start))
+    n_memories, N, M = len(equations.memories), len(layout.start), len(layout.offsets) - 1
+    width, runs = width_for(len(caps), lanes), Runs.unsolved(caps, N)
+    room = room_for(table.shape[1] + n_memories, n_memories, N, M, width)
     # Long runs go first, so that short ones fill the gaps.
     order = (-caps).argsort(kind="stable") if len(caps) > width else _in_order(len(caps))
     queue = order, table, caps, runs.steps, runs.solved, runs.assignments, runs.diverged
-    arguments = layout, queue, width, stop.flag, probe
+    arguments = layout, queue, room, width, stop.flag, probe
     key = (equations.fingerprint, lanes, type(probe))
     if key not in _kernels:
         with _compiling:

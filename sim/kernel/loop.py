@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sim.kernel.compiling import inlined, stopped
 from sim.kernel.probes import finish, observe
-from sim.kernel.state import Queue, State, move_runs, new_state
+from sim.kernel.state import Floats, Queue, State, move_runs, new_state
 from sim.kernel.variant import Variant, clause_pass, euler_step
 from sim.layout import Layout
 
@@ -19,6 +19,7 @@ def run_queue(
     memories: NDArray[np.float64],  # [memory, (start, high, per_clause)]
     layout: Layout,
     queue_fields: tuple[Any, ...],
+    room: Floats,
     width: int,
     stop: NDArray[np.uint8],
     probe: Any,
@@ -26,7 +27,7 @@ def run_queue(
     queue = Queue(*queue_fields)
     n_memories, N, M = len(memories), len(layout.start), len(layout.offsets) - 1
     n_constants = queue.table.shape[1] + n_memories
-    s = new_state(n_constants, n_memories, N, M, width)
+    s = new_state(room, n_constants, n_memories, N, M, width)
     waiting = unfinished = len(queue.order)
     while True:
         while (waiting or unfinished > width // 2) and not stopped(stop):
@@ -47,7 +48,7 @@ def run_queue(
             return
         while unfinished <= width // 2:
             width //= 2
-        narrow = new_state(n_constants, n_memories, N, M, width)
+        narrow = new_state(room, n_constants, n_memories, N, M, width)
         move_runs(s, narrow)
         s = narrow
 

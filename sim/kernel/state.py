@@ -52,8 +52,17 @@ def _padded(rows: int) -> int:
     return -(-rows // VECTOR) * VECTOR
 
 
+def room_for(n_constants: int, n_memories: int, N: int, M: int, width: int) -> Floats:
+    """Zeros for a state of this width and each narrower one, with their padding and alignment.
+
+    They come from NumPy, whose huge pages nearly halve the time of a step on a large formula.
+    """
+    rows = n_constants + 5 * N + (1 + n_memories) * M + (9 + n_memories) * VECTOR
+    return np.zeros((2 * width - 1, rows), np.float32)
+
+
 @allocating
-def new_state(n_constants: int, n_memories: int, N: int, M: int, width: int) -> State:
+def new_state(room: Floats, n_constants: int, n_memories: int, N: int, M: int, width: int) -> State:
     v = _padded(n_constants)
     distance = v + _padded(N)
     push = distance + 2 * _padded(N)
@@ -62,7 +71,7 @@ def new_state(n_constants: int, n_memories: int, N: int, M: int, width: int) -> 
     dt = memories + n_memories * _padded(M)
     worst, fastest, end = dt + 1, dt + 2, dt + 3
 
-    block = np.zeros(end * width + VECTOR, np.float32)
+    block = room[width - 1 : 2 * width - 1].ravel()
     skip = -np.int64(block.ctypes.data // 4) % VECTOR
     rows = block[skip : skip + end * width].reshape(end, width)
     places = np.full((3, width), -1, np.int64)
