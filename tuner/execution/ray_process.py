@@ -17,7 +17,8 @@ from concurrent.futures import Future
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
-from threading import Lock, Thread
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any
 
 import ray
@@ -150,13 +151,16 @@ def _count_cores(send: Send) -> None:
         time.sleep(1)
 
 
+def _forward(outbox: "SimpleQueue[Any]", channel: Connection) -> None:
+    """In a thread, so that we go on receiving while the driver is still sending."""
+    while True:
+        channel.send(outbox.get())
+
+
 def _serve(plan: Plan, own: _Node, channel: Connection) -> None:
-    sending = Lock()
-
-    def send(message: tuple[str, Any]) -> None:
-        with sending:
-            channel.send(message)
-
+    outbox: SimpleQueue[Any] = SimpleQueue()
+    send = outbox.put
+    Thread(target=_forward, args=[outbox, channel], daemon=True).start()
     send(("ready", (own.gcs_address, own.node_ip_address)))
     Thread(target=_watch, args=[own], daemon=True).start()
     if plan.takes_tasks:
