@@ -5,7 +5,7 @@ kind: tune
 seed: 0
 
 problem:
-  family: barthel          # planted 3-SAT; or `files: ["my/*.cnf"]`, relative to this file
+  # files: ["my/*.cnf"]    # in place of planted 3-SAT; relative to this file. Then drop `sizes`
   sizes: [25, 50, 100]     # numbers of variables; a list of triples means stages
   instances: 100           # per size
 

@@ -55,7 +55,7 @@ def _with_model(model: str, folder: Path, source: str = "--model") -> Choice:
 def _with_own_model(given: str | None, own: str, folder: Path, reference: object) -> Choice:
     if given:
         return _with_model(given, Path())
-    return _with_model(own, folder, f"the model of {reference}, which --model replaces")
+    return _with_model(own, folder, f"{reference} needs its model (--model names another)")
 
 
 def _from_file(path: Path, model: str | None, storage: str | None) -> tuple[Choice, Params]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dashboards.blocks import Block, Heading, Note
+from dashboards.caveats import caveats
 from dashboards.search.answer import answer, contenders
 from dashboards.search.importance import FEWEST_TRIALS, importance_chart, importances
 from dashboards.search.landscape import landscape_chart, plane, slice_chart
@@ -19,6 +20,7 @@ from dashboards.view import StudyView
 def blocks(view: StudyView) -> Iterator[Block]:
     if view.result["best"] is not None:
         yield from answer(view)
+        yield from map(Note, caveats(view.result))
     if failed := [trial for trial in view.trials if trial["state"] == "failed"]:
         cause = failed[-1]["error"]
         yield Note(f"Failed trials: {len(failed):,}. The last failed because {cause}", warning=True)

@@ -5,8 +5,10 @@ import io
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -218,3 +220,26 @@ def test_a_cap_that_solves_nothing_gives_nulls_and_advice(tmp_path, objective):
         None,
     )
     assert not result["baselines"]["paper"]["comparison"]["better"]
+
+
+def test_a_missing_shipped_study_names_its_template(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert (
+        "tuner init fig2.yaml --template paper/fig2" in call("check", "studies/paper/fig2.yaml").err
+    )
+    assert "--template" not in call("check", "studies/mine.yaml").err
+
+
+def test_a_result_says_when_a_baseline_is_not_the_papers_solver(tmp_path):
+    run = ("run", write_study(tmp_path), "--threads", "--storage", tmp_path / "tuner.db")
+    own = call(*run, "--set=search.space.dt0=0.5").out
+    assert "not the paper's equations" not in own and "differential equations" not in own
+    sets = ["name=other", "solver.model=bearden2020", "test.baselines=paper", "search.space.dt0=2"]
+    other = call(*run, *(f"--set={assignment}" for assignment in sets)).out
+    assert "not the paper's equations" in other and "With dt0 = 2, the best trial" in other
+
+
+def test_the_next_step_names_the_command_as_it_was_started(tmp_path):
+    program = Path(sys.executable).with_name("tuner")
+    said = subprocess.run([program, "init"], cwd=tmp_path, env={"PATH": ""}, capture_output=True)
+    assert f"Start it with: {shlex.quote(str(program))} run study.yaml" in said.stderr.decode()

@@ -2,6 +2,8 @@
 
 import io
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -14,15 +16,24 @@ from tuner.cli.stored import print_result
 StudyPath = Annotated[Path, Argument(metavar="STUDY.yaml", help="A study file.", readable=False)]
 
 
+def _command() -> str:
+    """As the user can type it: `make run` starts a `tuner` that is not on the PATH."""
+    started = sys.argv[0]
+    by_path = Path(started).name == "tuner" and not shutil.which("tuner")
+    return shlex.quote(started) if by_path else "tuner"
+
+
 def init(
     file: Annotated[Path, Argument(help="Where to write it.")] = Path("study.yaml"),
-    template: Annotated[str, Option(metavar="NAME", help="A shipped study.")] = "quickstart",
+    template: Annotated[
+        str, Option(metavar="NAME", help="A shipped study: tuned, compare, fig1a, ...")
+    ] = "quickstart",
 ) -> None:
     """Write a commented study file. Never overwrites."""
     from tuner.templates import write_template
 
     write_template(template, file)
-    say(f"Wrote {file}. Start it with: tuner run {shlex.quote(str(file))}")
+    say(f"Wrote {file}. Start it with: {_command()} run {shlex.quote(str(file))}")
 
 
 def check(path: StudyPath, sets: options.FieldOverrides = None, json: options.Json = False) -> None:
@@ -77,5 +88,5 @@ def run(
     where = f" --storage {shlex.quote(storage) if database.file else 'URL'}" if storage else ""
     name = shlex.quote(file.study.name if file.study.name[0] != "-" else str(path))
     say(f"\nStored in {database}. To see it:")
-    say(f"  tuner dashboard{where}  (in a browser, with every study)")
-    say(f"  tuner report {name} -o report.html{where}  (one file to hand on)")
+    say(f"  {_command()} dashboard{where}  (in a browser, with every study)")
+    say(f"  {_command()} report {name} -o report.html{where}  (one file to hand on)")

@@ -11,7 +11,6 @@ from typing import Any
 from sim.runs import Stop
 from tuner.errors import RunError
 
-
 _PROTOCOL = 5  # the first that takes an array as a plain buffer
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field
 
+from dashboards.caveats import caveats
 from dashboards.numbers import number
 from tuner.job import Job
 from tuner.kinds import Document, Kind
@@ -117,9 +118,14 @@ def describe(result: Document) -> Iterator[Block]:
         yield f"Search value {best['search_value']:.3f}, which flatters: not yet measured afresh."
         return
     yield from measurement_blocks({name: entry["test"] for name, entry in columns.items()})
+    yield (
+        f"Solved means within {best['test']['max_steps']:,} steps. A lower value is better; those "
+        "seen during the search were partly luck."
+    )
     if None in best["test"]["medians"]:
         yield "The best trial solves under half of the instances: raise solver.max_steps."
     yield from (baseline["comparison"]["verdict"] for baseline in baselines.values())
+    yield from caveats(result)
 
 
 KIND = Kind(TuneStudy, run, so_far, describe)

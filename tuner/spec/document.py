@@ -15,6 +15,7 @@ from ruamel.yaml.reader import ReaderError
 from sim.encoding import detect_encoding
 from tuner.errors import InputError
 from tuner.spec.syntax import BACKSLASHES, explained, tidied, tight_colon
+from tuner.templates import template_names
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 16
@@ -44,12 +45,20 @@ class Document:
         return self.source if self.source.startswith("--set ") else f"{self.source}:{line}"
 
 
+def _if_shipped(path: Path) -> str:
+    """The manual names study files as they lie in a checkout, which a wheel's user has not."""
+    name = path.with_suffix("").as_posix().removeprefix("studies/") if path.name else ""
+    if path.parts[:1] != ("studies",) or name not in template_names():
+        return ""
+    return f"; `tuner init {path.name} --template {name}` writes it here"
+
+
 def read_document(path: Path) -> Document:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be read: {error.strerror}{_if_shipped(path)}") from None
     if raw.startswith(b"SQLite format 3"):
         raise InputError(f"{path}: is a database; name it with --storage")
     if len(raw) > MAX_BYTES:
