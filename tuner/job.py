@@ -44,7 +44,7 @@ class Job:
         """Store the outcome of each batch that is missing, as soon as it arrives."""
         missing = [b for b in batches if self.store.recall(b.key, b.inputs) is None]
         self.progress.begin(title, len(batches), len(batches) - len(missing))
-        outcomes = self.lab.map(work, [batch.task for batch in missing]) if missing else []
+        outcomes = self.lab.map(work, [batch.task for batch in missing])
         for batch, outcome in zip(missing, outcomes, strict=True):
             self.store.put(batch.key, outcome, batch.inputs)
             self.progress.advance()

@@ -39,7 +39,8 @@ class Lab(ExitStack):
         self, work: Callable[[AnyTask, Stop], Result], tasks: Sequence[AnyTask]
     ) -> Iterator[Result]:
         try:
-            yield from self._executor.map(work, tasks)
+            if tasks:
+                yield from self._executor.map(work, tasks)
         except (MemoryError, OSError) as error:
             raise RunError(f"a worker cannot go on: {str(error) or 'out of memory'}") from None
 
