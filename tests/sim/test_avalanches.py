@@ -1,5 +1,7 @@
 """The streaming detector against cases worked out here, and against the definition itself."""
 
+import subprocess
+import sys
 import tracemalloc
 from collections import Counter
 
@@ -18,6 +20,7 @@ from sim.parameters import as_table
 from sim.runs import Stop
 from sim.solvers import load_solver
 from tests.sim.trajectories import recorded
+from tests.support import ROOT
 
 DMM = load_solver("dmm")
 PATH = Formula.from_clauses(6, [[1, 2], [-2, 3], [3, 4], [4, -5]])  # 1-2-3-4-5, and 6 alone
@@ -132,7 +135,7 @@ def endless(steps, window):
     return find_avalanches(DMM, layout, table, window, steps, Stop(), by_steps=True)
 
 
-def test_memory_does_not_grow_with_the_steps():
+def print_peaks_and_count():
     endless(1, 1)
     peaks = []
     for steps in (100, 100_000):
@@ -140,7 +143,16 @@ def test_memory_does_not_grow_with_the_steps():
         found = endless(steps, 1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert found.counts.sum() > 10_000
+    print(*peaks, found.counts.sum())
+
+
+def test_memory_does_not_grow_with_the_steps():
+    """In a process of its own, since tracemalloc also counts what other threads allocate."""
+    script = "from tests.sim.test_avalanches import print_peaks_and_count as p; p()"
+    *peaks, count = map(
+        int, subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).split()
+    )
+    assert count > 10_000
     assert peaks[1] < peaks[0] + 2000
 
 
