@@ -9,7 +9,8 @@ def caveats(result: Mapping[str, Any]) -> Iterator[str]:
     if borrowed and result["model"] != "dmm":
         yield (
             f"The baselines run in the model {result['model']} too: {borrowed[0]} means those "
-            "parameters, not the paper's equations. `tuner evaluate` measures those."
+            "parameters, not the paper's equations. For the paper's own solver, use "
+            "`tuner evaluate`."
         )
     if (dt0 := result["best"]["params"].get("dt0", 0)) > 1:
         yield (

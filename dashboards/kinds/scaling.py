@@ -15,8 +15,8 @@ from dashboards.view import Row, StudyView
 
 _HEIGHT = 480
 _MARKS = (
-    "Bars are 95% intervals, and a hollow triangle is a median above the cap. Each line is the "
-    "closer fit: dashed for a power law, dotted for an exponential."
+    "Bars are 95% intervals; one that ends at the cap is open there. A hollow triangle is a median "
+    "above the cap. Each line is the closer fit: dashed for a power law, dotted for an exponential."
 )
 
 
